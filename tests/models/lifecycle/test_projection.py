@@ -131,6 +131,35 @@ def test_later_multipliers_act_from_their_year(chinook, sets, forcing, row):
     assert (fast[-1] > unchanged[-1]).all()
 
 
+factor = st.sampled_from([0.0, 0.3, 1.0, 4.0])
+multipliers = st.builds(Multipliers, *[factor] * 5, st.sampled_from([0.2, 1.0, 5.0]))
+
+
+@given(st.integers(1, 14), st.integers(0, 20), multipliers, multipliers, st.sampled_from([1, 30]))
+def test_any_length_and_any_year_of_change_agree_with_the_plain_path(
+    chinook, forcing, years, row, first, later, doubt
+):
+    populations = [replace(p, covariance=p.covariance * doubt) for p in chinook[1][:2]]
+    sets, short = draw_parameters(populations, SIMULATIONS, 1), forcing.until(2014 + years)
+    change = (min(row, WARM_UP + years - 1), later)
+    fast = project(populations, sets, short, first, later=change, details=True, dtype=np.float64)
+    assert fast.spawners.shape == fast.tributary.shape == (years, 2, len(SIMULATIONS))
+    for i, j in ((0, 0), (1, 7)):
+        ages = np.array(plain.trajectory(populations[i], sets[:, i, j], short, j, first, change))
+        np.testing.assert_allclose(fast.spawners[:, i, j], ages.sum(axis=1), rtol=1e-9)
+        np.testing.assert_allclose(fast.age4[:, i, j], ages[:, 0], rtol=1e-9)
+
+
+def test_tributary_survival_is_that_of_its_own_year():
+    years = WARM_UP + 7
+    warming = replace(constant(years), temperature=np.arange(years, dtype=float)[:, None])
+    uncrowded = ONE_SET.copy()
+    uncrowded[3] = 0
+    paths = project([CREEK], uncrowded, warming, details=True, dtype=np.float64)
+    expected = np.exp(1.8 + 0.05 * np.arange(WARM_UP, years) - 0.2)
+    np.testing.assert_allclose(paths.tributary[:, 0, 0], expected)
+
+
 def test_mean_survival_is_on_the_scale_of_the_multipliers():
     future = Future([CREEK], ONE_SET, constant(20), Multipliers(), threshold=50, eggs=2000)
 

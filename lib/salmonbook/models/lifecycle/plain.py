@@ -37,6 +37,7 @@ def trajectory(
         if t < WARM_UP:
             effective = population.spawners
 
+        n1 = min(n1, HIGHEST_DENSITY * h)
         s_trib = exp(p2 + c2 * log(max(n1 / h, 1)) + bt * own.temperature[t] + bf * own.flow[t])
         s_trib = min(s_trib * times.tributary, max(s_trib, 1))
         q = own.barged_share[t]
@@ -53,7 +54,7 @@ def trajectory(
 
         density = max(effective / h, LOWEST_DENSITY)
         n1, n2, n3, n4, n5 = (
-            min(effective * exp(p1 + c1 * log(density)) * times.productivity, HIGHEST_DENSITY * h),
+            effective * exp(p1 + c1 * log(density)) * times.productivity,
             n1 * s_trib * s_main,
             n2 * s3,
             n3 * (1 - b3) * s0,

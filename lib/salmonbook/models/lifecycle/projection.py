@@ -20,6 +20,7 @@ Reference: Crozier et al. (2021), "Life-cycle model structure" and equations 1 t
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,9 @@ LOWEST_DENSITY = 1e-12
 HIGHEST_DENSITY = 1e12
 """A ceiling on parr per hectare, which keeps a parameter set with runaway growth finite."""
 
-_BLOCK = 32_000
+# No brood spawns before age 4, so the broods of four years in a row can be run together.
+_GENERATION = 4
+_BLOCK = 8_000
 _TINY = 1e-30
 
 
@@ -116,81 +119,116 @@ def stage_survival(forcing: Forcing, multipliers: Multipliers = UNCHANGED) -> Su
     return Survival(smolts, marine, np.stack(np.broadcast_arrays(*upstream), axis=1))
 
 
+def _generation(values: Array, first: int) -> Array:
+    """A generation's rows from the year `first`. Past the end, the last year is repeated."""
+    rows = values[first : first + _GENERATION]
+    if len(rows) == _GENERATION:
+        return rows
+    return values.take(range(first, first + _GENERATION), axis=0, mode="clip")
+
+
+def _generations(forcing: Forcing) -> range:
+    """The first brood year of each generation, up to the last brood that has parr."""
+    return range(0, len(forcing.flow) - 1, _GENERATION)
+
+
 def uncrowded_logs(parameters: Array, forcing: Forcing) -> Iterator[Array]:
-    """Year by year, ln s_trib without its density term. No multiplier changes it."""
+    """For each generation, ln s_trib without its density term. No multiplier changes it."""
     _, _, p2, _, bt, bf, *_ = parameters
-    for temperature, flow in zip(forcing.temperature, forcing.flow, strict=True):
+    for brood in _generations(forcing):
+        temperature, flow = (
+            _generation(values, brood + 1)[:, None]
+            for values in (forcing.temperature, forcing.flow)
+        )
         yield p2 + bt * temperature + bf * flow
+
+
+def _survival(forcing: Forcing, phases: Sequence[tuple[slice, Multipliers]]) -> Survival:
+    parts = [stage_survival(forcing.map(itemgetter(rows)), times) for rows, times in phases]
+    if len(parts) == 1:
+        return parts[0]
+    return Survival(
+        *map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True))
+    )
 
 
 def _run_block(
     parameters: Array,
     area: Array,
-    runs: Array,
+    runs: Sequence[int],
     start: Array,
     forcing: Forcing,
     uncrowded: Iterable[Array],
-    phases: dict[int, Multipliers],
+    phases: Sequence[tuple[slice, Multipliers]],
     out: Trajectories,
 ) -> None:
-    """Fill `out` for one block of simulations. Fish are counted per hectare until stored.
+    """Fill `out` for one block of simulations, a generation of broods at a time.
 
-    `phases` holds the multipliers by the row of the forcing from which they act.
+    `phases` holds the multipliers with the rows of the forcing in which they act. The rows of
+    `out` are broods: their parr survive a year later, and they first spawn three years later.
     """
-    natural, c1, _, c2, _, _, b3, b4, s0, f5 = parameters
+    p1, c1, _, c2, _, _, b3, b4, s0, f5 = parameters
     stay3, stay4 = (1 - b3) * s0, (1 - b4) * s0
     per_sar = 1 / (b3 + stay3 * (b4 + stay4))
-    state, habitat = np.zeros((8, *c1.shape), c1.dtype), area
-    n1, n2, n3, n4, n5, effective, tributary, work = state
+    to_age4, to_age5 = (area * PRESPAWN_SURVIVAL * stay3 * share for share in (b4, stay4))
+
+    yearly = np.empty((3, len(forcing.flow) + 1, 1, 1), c1.dtype)
+    for rows, times in phases:
+        yearly[:, rows, 0, 0] = [[times.productivity], [times.capacity], [times.tributary]]
+    productivity, capacity, tributary = yearly
+    log_habitat, log_tributary = np.log(area * capacity), np.log(tributary)
+    # Parr are counted per hectare of the year in which they are reared.
+    log_gain = np.log(productivity[:-1] * capacity[:-1] / capacity[1:])
+    survival, changes_tributary = _survival(forcing, phases), log_tributary.any()
+    to_sea = survival.mainstem[:, None] * capacity[:-1]
+
+    shape = (_GENERATION, *c1.shape)
+    effective, parr, rearing, work = np.zeros((4, *shape), c1.dtype)
+    # Its first row is the brood before this generation, whose oldest fish spawn with the next.
+    at_sea = np.zeros((_GENERATION + 1, *c1.shape), c1.dtype)
     # NumPy's maximum and minimum are vectorised against an array, but not against a scalar.
-    floor, one, ceiling = (np.full_like(c1, x) for x in (LOWEST_DENSITY, 1.0, HIGHEST_DENSITY))
+    limits = math.log(LOWEST_DENSITY), math.log(HIGHEST_DENSITY), 0, 1
+    floor, ceiling, zero, one = (np.full_like(c1, limit) for limit in limits)
 
-    for year, intercept in enumerate(uncrowded):
-        if year in phases:
-            multipliers = phases[year]
-            gain = multipliers.productivity
-            p1 = natural + (math.log(gain) if gain else -math.inf)
-            survival = stage_survival(forcing, multipliers)
-            to_spawning = survival.upstream * PRESPAWN_SURVIVAL
-            habitat, before = multipliers.capacity * area * one, habitat
-            state *= before / habitat
-        if year < WARM_UP:
-            effective[:] = start[year] / habitat
-        np.log(np.maximum(n1, one, out=tributary), out=tributary)
-        tributary *= c2
-        tributary += intercept
-        np.exp(tributary, out=tributary)
-        if multipliers.tributary != 1:
-            np.maximum(tributary, one, out=work)
-            tributary *= multipliers.tributary
-            np.minimum(tributary, work, out=tributary)
+    for brood, intercept in zip(_generations(forcing), uncrowded, strict=True):
+        rows, given = slice(brood, brood + _GENERATION), start[brood : brood + _GENERATION]
+        effective[: len(given)] = given
 
-        # Oldest first, so that each age grows from last year's number of the age below.
-        np.multiply(n4, stay4, out=n5)
-        np.multiply(n3, stay3, out=n4)
-        np.minimum(np.multiply(per_sar, survival.marine[year], out=n3), one, out=n3)
-        n3 *= n2
-        np.multiply(n1, tributary, out=n2)
-        n2 *= survival.mainstem[year]
-        np.log(np.maximum(effective, floor, out=n1), out=n1)
-        n1 *= c1
-        n1 += p1
-        np.exp(n1, out=n1)
-        n1 *= effective
-        np.minimum(n1, ceiling, out=n1)
+        # Fresh water is worked in logs, which halves the logs and exps.
+        density = np.log(effective, out=effective)
+        density -= _generation(log_habitat, brood)
+        np.maximum(density, floor, out=parr)
+        parr *= c1
+        parr += p1
+        parr += density
+        parr += _generation(log_gain, brood)
+        np.minimum(parr, ceiling, out=parr)
+        np.maximum(parr, zero, out=rearing)
+        rearing *= c2
+        rearing += intercept
+        if changes_tributary:
+            np.maximum(rearing, zero, out=work)
+            rearing += _generation(log_tributary, brood + 1)
+            np.minimum(rearing, work, out=rearing)
+        parr += rearing
+        smolts = np.exp(parr, out=parr)
+        smolts *= _generation(to_sea, brood + 1)
 
-        upstream = to_spawning[year].take(runs, axis=0)
-        age4 = np.multiply(b4, n4, out=work)
+        at_sea[0] = at_sea[-1]
+        np.multiply(per_sar, _generation(survival.marine, brood + 2)[:, None], out=work)
+        np.multiply(np.minimum(work, one, out=work), smolts, out=at_sea[1:])
+
+        upstream = _generation(survival.upstream, brood + 3).take(runs, axis=1)
+        age4, age5 = np.multiply(to_age4, at_sea[1:], out=work), parr
         age4 *= upstream
-        age5 = np.multiply(n5, upstream, out=n5)
+        np.multiply(to_age5, at_sea[:-1], out=age5)
+        age5 *= upstream
+        np.add(age4, age5, out=out.spawners[rows])
         np.multiply(f5, age5, out=effective)
         effective += age4
-        if (row := year - WARM_UP) >= 0:
-            age5 += age4
-            np.multiply(age5, habitat, out=out.spawners[row])
-            if len(out.age4):
-                np.multiply(age4, habitat, out=out.age4[row])
-                out.tributary[row] = tributary
+        if len(out.age4):
+            out.age4[rows] = age4
+            np.exp(rearing, out=out.tributary[rows])
 
 
 def project(
@@ -220,16 +258,19 @@ def project(
     """
     _, count, simulations = parameters.shape
     habitat = np.array([[population.habitat] for population in populations])
-    runs = np.array([RUNS.index(population.run) for population in populations])
+    runs = [RUNS.index(population.run) for population in populations]
     if start is None:
         start = np.tile([population.spawners for population in populations], (WARM_UP, 1))
-    years = len(forcing.flow) - WARM_UP
+    years, broods = len(forcing.flow), len(_generations(forcing)) * _GENERATION
     out = Trajectories(
         *(
             np.empty((n, count, simulations), dtype)
-            for n in (years, years * details, years * details)
+            for n in (broods, broods * details, broods * details)
         )
     )
+    phases = [(slice(None), multipliers)]
+    if later:
+        phases = [(slice(later[0]), multipliers), (slice(later[0], None), later[1])]
     width = max(_BLOCK // count, 1)
     for first in range(0, simulations, width):
 
@@ -238,14 +279,17 @@ def project(
 
         drawn = np.ascontiguousarray(block(parameters), dtype)
         conditions = forcing.map(lambda values: block(values).astype(dtype, copy=False))
-        _run_block(
-            drawn,
-            habitat.astype(dtype),
-            runs,
-            start[:, :, None],
-            conditions,
-            map(block, uncrowded) if uncrowded else uncrowded_logs(drawn, conditions),
-            dict([(0, multipliers), *filter(None, [later])]),
-            Trajectories(block(out.spawners), block(out.age4), block(out.tributary)),
-        )
-    return out
+        # The log of no fish is −∞, whose exp is no fish again.
+        with np.errstate(divide="ignore"):
+            _run_block(
+                drawn,
+                habitat.astype(dtype),
+                runs,
+                start[:WARM_UP, :, None],
+                conditions,
+                map(block, uncrowded) if uncrowded else uncrowded_logs(drawn, conditions),
+                phases,
+                Trajectories(block(out.spawners), block(out.age4), block(out.tributary)),
+            )
+    spawning, rearing = (slice(WARM_UP - lag, years - lag) for lag in (3, 1))
+    return Trajectories(out.spawners[spawning], out.age4[spawning], out.tributary[rearing])
