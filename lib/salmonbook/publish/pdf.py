@@ -39,7 +39,14 @@ def typeset(edition: Edition, target: Path, work: Path) -> None:
     """Write `target`. `work` is a folder of its own, which is best kept between builds."""
     ours = work / _OURS
     _copy_book(edition.book, work)
-    body = _body(edition, ours)
+    texts = _pages(edition, ours)
+    opening = f'#import "/{typst_template.NAME}": *\n'
+    # Typst tells pieces of text apart by their place in a file. With a file for each page, a change
+    # in one leaves what it remembers of the others valid.
+    shutil.rmtree(ours / "text", ignore_errors=True)
+    (ours / "text").mkdir()
+    pages = {ours / "text" / f"{n}.typ": opening + text for n, text in enumerate(texts)}
+    body = "\n\n".join(f'#include "text/{path.name}"' for path in pages)
     template = typst_template.current(edition.book)
     for warning in typst_template.warnings(template, edition.design):
         log.warning("%s", warning)
@@ -47,12 +54,11 @@ def typeset(edition: Edition, target: Path, work: Path) -> None:
     shutil.copyfile(_PRINTING / "layout.typ", ours / "layout.typ")
     front = ", ".join(f"{name}: {string(text)}" for name, text in edition.front.items())
     # Each import shares the first line, so that Typst's line numbers are those of the template.
-    files = {
+    files = pages | {
         ours / "installed.typ": f'#import "layout.typ": *;{typst_template.installed()}',
         work / typst_template.NAME: f'#import "{_OURS}/installed.typ": *;{template}',
         ours / "main.typ": (
-            f'#import "/{typst_template.NAME}": *\n'
-            f"#set document(date: {_date(edition.front.get('date', ''))})\n"
+            f"{opening}#set document(date: {_date(edition.front.get('date', ''))})\n"
             "#set page(background: draft-mark)\n"
             f"#show: book.with({front}, memo: design.memo)\n#begin()\n\n{body}"
         ),
@@ -94,7 +100,7 @@ def _copy_book(book: Path, work: Path) -> None:
     shutil.copytree(book, work, ignore=ignored, copy_function=shutil.copyfile, dirs_exist_ok=True)
 
 
-def _body(edition: Edition, ours: Path) -> str:
+def _pages(edition: Edition, ours: Path) -> list[str]:
     """The pages in Typst. What is kept for pages that are gone is removed."""
     code = [paths.sha256(path) for path in sorted(_PRINTING.glob("*.*"))]
     converter = f"{code}{metadata.version('pypandoc-binary')}"
@@ -114,8 +120,8 @@ def _body(edition: Edition, ours: Path) -> str:
     for path in (*ours.glob("pages/*"), *ours.glob("pictures/*")):
         if path.name not in kept:
             path.unlink()
-    body = "\n\n".join(pages)
-    return typst_markup.without_dead_links(body, typst_markup.anchors(body))
+    anchors = typst_markup.anchors("\n".join(pages))
+    return [typst_markup.without_dead_links(text, anchors) for text in pages]
 
 
 def _recalled(path: Path) -> tuple[str, Sequence[str]] | None:
