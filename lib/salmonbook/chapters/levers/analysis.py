@@ -1,9 +1,9 @@
 """One run of the levers chapter."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from salmonbook.chapters.risk.lifecycle import LifeCycle
 from salmonbook.models import gains
 from salmonbook.models.lifecycle.description import YEARS
 from salmonbook.models.lifecycle.draws import Array
-from salmonbook.models.lifecycle.forcing import Weather, build_forcing, draw_weather
+from salmonbook.models.lifecycle.forcing import Weather, build_forcing, draw_weather, pass_dams
 from salmonbook.models.lifecycle.futures import Action, Future
 from salmonbook.models.lifecycle.populations import draw_parameters
 from salmonbook.report.chapter import BaseAnalysis
@@ -100,24 +100,26 @@ class Analysis(BaseAnalysis[Parameters]):
         p = self.parameters.climate
         return draw_weather(self.climate.description, range(p.simulations), p.seed)
 
-    def _futures(self, version: Assumption) -> dict[str, Future]:
+    def _futures(self, scenario: str, versions: Iterable[Assumption]) -> Iterator[Future]:
+        """One scenario's median trend under each of these assumptions."""
         climate, p = self.climate, self.parameters.climate
-        description = climate.describe(version.marine_variant, version.extrapolate_ocean)
-        populations = climate.populations_from(version.parameter_source)[version.model]
-        draws = draw_parameters(populations, range(p.simulations), p.seed).astype(np.float32)
+        trend = climate.trends[scenario, MEDIAN]
+        river = pass_dams(climate.description, self._weather, trend)
         fixed = climate.multipliers, p.threshold, self.parameters.risk.female_eggs
-        futures = {}
-        for scenario in climate.scenarios:
-            trend = climate.trends[scenario, MEDIAN]
-            (forcing,) = build_forcing(description, self._weather, [version.model], trend).values()
-            forcing = forcing.until(version.horizon).map(lambda values: values.astype(np.float32))
-            futures[scenario] = Future(populations, draws, forcing, *fixed, self.sources.known)
-        return futures
+        for version in versions:
+            description = climate.describe(version.marine_variant, version.extrapolate_ocean)
+            built = build_forcing(description, self._weather, [version.model], trend, river=river)
+            forcing = built[version.model].until(version.horizon)
+            forcing = forcing.map(lambda values: values.astype(np.float32))
+            populations = climate.populations_from(version.parameter_source)[version.model]
+            draws = draw_parameters(populations, range(p.simulations), p.seed).astype(np.float32)
+            yield Future(populations, draws, forcing, *fixed, self.sources.known)
 
     @cached_property
     def futures(self) -> dict[str, Future]:
         """By scenario: the climate chapter's first model, under the median trend."""
-        return self._futures(self.versions[AS_RUN])
+        as_run = [self.versions[AS_RUN]]
+        return {name: next(self._futures(name, as_run)) for name in self.climate.scenarios}
 
     @property
     def today(self) -> Future:
@@ -265,22 +267,25 @@ class Analysis(BaseAnalysis[Parameters]):
     @cached_property
     def _states(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Both tables over the states of nature at once, so that few futures are in memory."""
-        needs, risks = [], []
-        for name, version in self.versions.items():
-            futures = self.futures if name == AS_RUN else self._futures(version)
-            for scenario, future in futures.items():
+        needs: dict[str, list[dict[str, Any]]] = {name: [] for name in self.versions}
+        risks: dict[str, list[dict[str, Any]]] = {name: [] for name in self.versions}
+        _, *others = self.versions.values()
+        for scenario, as_run in self.futures.items():
+            futures = chain([as_run], self._futures(scenario, others))
+            for name, future in zip(self.versions, futures, strict=True):
                 state = {"assumption": name, "scenario": scenario}
                 for lever in LEVERS:
                     solved = self._solve(future, [lever], self._gain[lever, scenario])
                     reached = self._reached(future, lever, solved["multiplier"])
-                    needs.append(state | {"lever": lever, **solved, "survival_needed": reached})
-                risks += [
+                    row = state | {"lever": lever, **solved, "survival_needed": reached}
+                    needs[name].append(row)
+                risks[name] += [
                     {"option": option, **state, "risk": future.risks(action).mean()}
                     | {"description": description, "start_year": action.start}
                     for option, (description, action) in self.decision_rows.items()
                     if name != LATER
                 ]
-        return pd.DataFrame(needs), pd.DataFrame(risks)
+        return pd.DataFrame(chain(*needs.values())), pd.DataFrame(chain(*risks.values()))
 
     @property
     def assumptions(self) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from salmonbook.models.lifecycle.description import (
     Description,
 )
 from salmonbook.models.lifecycle.draws import Array, autoregress, correlate, normals
-from salmonbook.models.lifecycle.surfaces import inverse_logit
+from salmonbook.models.lifecycle.surfaces import Surfaces, inverse_logit
 from salmonbook.models.lifecycle.trends import Trend
 
 _MOST_SLOPES = max(len(names) for design in DESIGNS.values() for names in design.ocean.values())
@@ -40,6 +40,16 @@ class Weather:
     upstream: Array
     marine: Mapping[str, Array]
     slopes: Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class River:
+    """The parts of a `Forcing` that neither the model nor the marine fit changes."""
+
+    inriver_survival: Array
+    barged_share: Array
+    upstream: Mapping[str, Array]
+    arrival: Mapping[str, Array]
 
 
 @dataclass(frozen=True)
@@ -131,36 +141,50 @@ def _sar(
     return inverse_logit(logit)
 
 
+def pass_dams(
+    description: Description, weather: Weather, trend: Trend, warmed: Collection[str] = STAGES
+) -> River:
+    """Passage down and up the river, with the trend acting on the `warmed` stages only.
+
+    The day of arrival below Bonneville acts on survival at sea, so it belongs to the marine stage.
+    """
+
+    def predict(surfaces: Surfaces, stage: str, residuals: Array) -> dict[str, Array]:
+        felt = trend if stage in warmed else {}
+        flow = _covariate(weather, felt, "mainstem_flow")
+        return surfaces.predict(flow, _covariate(weather, felt, "mainstem_temperature"), residuals)
+
+    smolts = timing = predict(description.mainstem, "mainstem", weather.mainstem)
+    if trend and ("marine" in warmed) != ("mainstem" in warmed):
+        timing = predict(description.mainstem, "marine", weather.mainstem)
+    return River(
+        inriver_survival=smolts["inriver_survival"],
+        barged_share=smolts["barged_share"],
+        upstream=predict(description.upstream, "upstream", weather.upstream),
+        arrival={passage: timing[f"arrival_{passage}"] for passage in PASSAGES},
+    )
+
+
 def build_forcing(
     description: Description,
     weather: Weather,
     models: Iterable[int],
     trend: Trend,
     warmed: Collection[str] = STAGES,
+    river: River | None = None,
 ) -> dict[int, Forcing]:
     """Each model's forcing, with the trend acting on the `warmed` stages only.
 
-    The day of arrival below Bonneville acts on survival at sea, so it belongs to the marine stage.
+    `river` is the result of `pass_dams`, if that is already at hand.
     """
+    river = river or pass_dams(description, weather, trend, warmed)
     trends = {stage: trend if stage in warmed else {} for stage in STAGES}
-
-    def river(stage: str) -> tuple[Array, Array]:
-        return (
-            _covariate(weather, trends[stage], "mainstem_flow"),
-            _covariate(weather, trends[stage], "mainstem_temperature"),
-        )
 
     def tributary(name: str | None) -> Array:
         if name is None:
             return np.zeros((len(FORCING_YEARS), 1))
         mean, sd = description.tributary_scales[name]
         return (_covariate(weather, trends["tributary"], name) - mean) / sd
-
-    smolts = timing = description.mainstem.predict(*river("mainstem"), weather.mainstem)
-    if trends["marine"] is not trends["mainstem"] and (trends["marine"] or trends["mainstem"]):
-        timing = description.mainstem.predict(*river("marine"), weather.mainstem)
-    arrival = {passage: timing[f"arrival_{passage}"] for passage in PASSAGES}
-    upstream = description.upstream.predict(*river("upstream"), weather.upstream)
 
     forcing: dict[int, Forcing] = {}
     for model in models:
@@ -170,15 +194,12 @@ def build_forcing(
         forcing[model] = Forcing(
             temperature=tributary(DESIGNS[model].temperature),
             flow=tributary(DESIGNS[model].flow),
-            inriver_survival=smolts["inriver_survival"],
-            barged_share=smolts["barged_share"],
             sar=forcing[twins[0]].sar
             if twins
             else {
                 passage: _sar(description, weather, trends["marine"], model, passage, days)
-                for passage, days in arrival.items()
+                for passage, days in river.arrival.items()
             },
-            upstream=upstream,
-            arrival=arrival,
+            **vars(river),
         )
     return forcing

@@ -179,7 +179,8 @@ def _run_block(
     log_habitat, log_tributary = np.log(area * capacity), np.log(tributary)
     # Parr are counted per hectare of the year in which they are reared.
     log_gain = np.log(productivity[:-1] * capacity[:-1] / capacity[1:])
-    survival, changes_tributary = _survival(forcing, phases), log_tributary.any()
+    changes_parr, changes_tributary = log_gain.any(), log_tributary.any()
+    survival = _survival(forcing, phases)
     to_sea = survival.mainstem[:, None] * capacity[:-1]
 
     shape = (_GENERATION, *c1.shape)
@@ -201,7 +202,8 @@ def _run_block(
         parr *= c1
         parr += p1
         parr += density
-        parr += _generation(log_gain, brood)
+        if changes_parr:
+            parr += _generation(log_gain, brood)
         np.minimum(parr, ceiling, out=parr)
         np.maximum(parr, zero, out=rearing)
         rearing *= c2
