@@ -15,6 +15,12 @@ def test_a_fit_comes_back_with_its_types(tmp_path):
     assert frozen.records(tmp_path / "fit.json") == {"a/b": "00"}
 
 
+def test_a_table_with_no_rows_keeps_its_columns(tmp_path):
+    table = pd.DataFrame({"name": ["a"], "n": [1], "ok": [True], "x": [0.5]}).iloc[:0]
+    frozen.write(tmp_path / "fit.json", {"t": table}, {})
+    pd.testing.assert_frame_equal(frozen.read(tmp_path / "fit.json")["t"], table)
+
+
 def test_format_1_opens_and_a_later_one_asks_for_an_upgrade(tmp_path):
     text = (
         '{"format_version": 1, "records": {},'

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from salmonbook import __version__, stored
@@ -54,9 +55,17 @@ def records(path: Path) -> dict[str, str]:
     return stored.read_json(path, "frozen fit", FORMAT_VERSION)["records"]
 
 
+def _frame(kinds: Mapping[str, str], rows: list[list[Any]]) -> pd.DataFrame:
+    columns = zip(*rows, strict=True) if rows else [()] * len(kinds)
+    return pd.DataFrame(
+        {
+            name: pd.Series(cells, dtype=kind) if kind == "str" else np.array(cells, kind)
+            for (name, kind), cells in zip(kinds.items(), columns, strict=True)
+        }
+    )
+
+
 def read(path: Path) -> Tables:
     """The tables of a frozen fit."""
-    return {
-        name: pd.DataFrame(table["rows"], columns=list(table["columns"])).astype(table["columns"])
-        for name, table in stored.read_json(path, "frozen fit", FORMAT_VERSION)["tables"].items()
-    }
+    tables = stored.read_json(path, "frozen fit", FORMAT_VERSION)["tables"]
+    return {name: _frame(table["columns"], table["rows"]) for name, table in tables.items()}
