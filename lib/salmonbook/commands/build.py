@@ -34,25 +34,38 @@ def build(
     ] = None,
 ) -> None:
     """Publish the book, or a memo of the named chapters, as a site, a PDF and a Word file."""
-    from salmonbook.publish.build import publish
-    from salmonbook.settings import Settings
+    from salmonbook.publish import nursery
 
-    # A build makes many small objects and few cycles, and the process ends with it.
-    gc.set_threshold(100_000)
-    names = chapters or []
-    settings = Settings.from_command(
-        params, assignments or [], names[0] if len(names) == 1 else None
-    )
-    settings.set_front(title=title, author=author, date=date)
-    settings.set_design(
-        logo=logo,
-        report_number=report_number,
-        draft=draft,
-        paper=paper,
-        reference_docx=reference_docx,
-    )
-    if fetch:
-        # A mistake in the command should not wait for a download.
-        settings.check([*names, *settings.values])
-        fetch_records(chapters, records)
-    publish(names, settings, out, pdf=pdf, docx=docx, force=force, records=records)
+    # It starts first, to load its libraries while this process loads its own.
+    with nursery.started() as launcher:
+        from salmonbook.publish.build import publish
+        from salmonbook.settings import Settings
+
+        # A build makes many small objects and few cycles, and the process ends with it.
+        gc.set_threshold(100_000)
+        names = chapters or []
+        settings = Settings.from_command(
+            params, assignments or [], names[0] if len(names) == 1 else None
+        )
+        settings.set_front(title=title, author=author, date=date)
+        settings.set_design(
+            logo=logo,
+            report_number=report_number,
+            draft=draft,
+            paper=paper,
+            reference_docx=reference_docx,
+        )
+        if fetch:
+            # A mistake in the command should not wait for a download.
+            settings.check([*names, *settings.values])
+            fetch_records(chapters, records)
+        publish(
+            names,
+            settings,
+            out,
+            pdf=pdf,
+            docx=docx,
+            force=force,
+            records=records,
+            launcher=launcher,
+        )

@@ -5,7 +5,7 @@ from collections import ChainMap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from salmonbook import paths
 from salmonbook.inputs import frozen, messages, records
@@ -15,6 +15,7 @@ from salmonbook.inputs.schema import ReadTable, Schema
 
 log = logging.getLogger("salmonbook")
 
+T = TypeVar("T")
 Origin = Literal["user", "record", "bundled", "frozen"]
 
 
@@ -40,7 +41,7 @@ class Sources:
     #: Each of the user's tables as it was read, by its parameter.
     tables: dict[str, ReadTable] = field(default_factory=dict)
     #: Costly results, by the hash of all that they follow from. A build adds those of the last run.
-    known: ChainMap[str, list[float]] = field(default_factory=ChainMap)
+    known: ChainMap[str, Any] = field(default_factory=ChainMap)
 
     @property
     def serious(self) -> list[str]:
@@ -95,6 +96,16 @@ class Sources:
         path = records.checked(self.records_folder, key)
         self.inputs[key] = Input("record", key, records.registry()[key].sha256)
         return path
+
+    def recalled(self, name: str, keys: Iterable[str], read: Callable[[], T]) -> T:
+        """What `read` makes of these records and of nothing else, unless that is already `known`.
+
+        JSON must be able to hold it.
+        """
+        key = " ".join([name, *(paths.sha256(self.record(each)) for each in keys)])
+        made: T = self.known[key] if key in self.known else read()
+        self.known[key] = made
+        return made
 
     def leave_out(self, source: str, what: str, reason: str) -> None:
         """List an omission in the chapter, and on stderr when it is from a user's file.

@@ -18,6 +18,7 @@ from salmonbook.project.contents import Contents
 from salmonbook.publish import (
     chapter_text,
     code,
+    compiled,
     disk,
     fingerprint,
     manifest,
@@ -32,7 +33,6 @@ from salmonbook.publish.results import Results
 from salmonbook.publish.running import Runner
 from salmonbook.report import prose
 from salmonbook.report.parameters import ChapterParameters
-from salmonbook.report.wording import Wording
 from salmonbook.settings import Settings
 from salmonbook.settings.design import Design
 
@@ -74,10 +74,12 @@ def publish(
     force: bool = False,
     records: Path | None = None,
     renderer: site.Renderer | None = None,
+    launcher: Sequence[str] | None = None,
 ) -> Plan:
     """Build the book, or a memo of the named chapters, into `out`.
 
-    `force` reruns unchanged chapters, and `renderer` is one that has already been started.
+    `force` reruns unchanged chapters. A caller that can start them sooner gives a `renderer`, and
+    the `launcher` of a `nursery`.
     """
     contents = settings.catalog.contents
     for page in contents.pages:
@@ -100,7 +102,7 @@ def publish(
     progress = Progress()
     try:
         with disk.watched(out), output.opened(out) as target:
-            _publish(plan, target, progress, force, renderer)
+            _publish(plan, target, progress, force, renderer, launcher)
     except KeyboardInterrupt:
         during = f" while running {', '.join(progress.running)}" if progress.running else ""
         raise BuildError(f"Interrupted{during}. What was in {out} is still whole.") from None
@@ -115,9 +117,12 @@ def _publish(
     progress: Progress,
     force: bool,
     started: site.Renderer | None,
+    launcher: Sequence[str] | None,
 ) -> None:
     with contextlib.ExitStack() as stack:
-        with Runner(plan.slots, plan.parameters, plan.records, progress, force=force) as runner:
+        with Runner(
+            plan.slots, plan.parameters, plan.records, progress, force=force, launcher=launcher
+        ) as runner:
             if not runner.stale and target.holds(plan.key()):
                 runner.run(lambda: None)
                 _collect(plan.slots, target.folder)
@@ -132,11 +137,10 @@ def _publish(
                     from salmonbook.publish import pdf
 
                     stack.enter_context(pdf.rehearsed(target.work / "pdf"))
-                for slot in plan.slots if runner.stale else ():
-                    Wording(slot.name, {}, slot.original).prepare()
 
             runner.run(prepare)
         prepare()
+        stack.enter_context(compiled.kept(target.work / "leftovers"))
         key, runs, stage = plan.key(), _collect(plan.slots, target.folder), target.scratch("stage")
         with progress.steps("html"):
             edition = _render(plan, runs, renderer, stage, target.work)

@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Iterator
+from functools import cache
 from html import escape
 from pathlib import Path
 from urllib.parse import quote, unquote
@@ -52,13 +53,17 @@ def link(place: tuple[str, int]) -> str:
     return f'<a class="download code" href="{address}">code</a>' if name else ""
 
 
+@cache
+def _computing() -> set[str]:
+    names = (path.relative_to(paths.PACKAGE.parent) for path in paths.PACKAGE.rglob("*.py"))
+    return {name.as_posix() for name in names if _COMPUTING.match(name.as_posix())}
+
+
 def _imported(text: str) -> Iterator[str]:
     for module, names in _IMPORT.findall(text):
         stem = module.replace(".", "/")
         for name in (stem, *(f"{stem}/{name}" for name in re.findall(r"\w+", names))):
-            for file in (f"{name}.py", f"{name}/__init__.py"):
-                if _COMPUTING.match(file) and (paths.PACKAGE.parent / file).is_file():
-                    yield file
+            yield from {f"{name}.py", f"{name}/__init__.py"} & _computing()
 
 
 def _lines(file: Path) -> dict[int, str]:

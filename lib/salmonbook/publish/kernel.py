@@ -12,6 +12,7 @@ from pathlib import Path
 from salmonbook import paths, stored
 from salmonbook.inputs.records import RECORDS_VARIABLE
 from salmonbook.publish.leftovers import Leftovers
+from salmonbook.publish.nursery import ONE_THREAD
 from salmonbook.publish.tracking import Tracker
 
 TRACKED = "tracked.json"
@@ -22,8 +23,7 @@ def environment(records: Path) -> dict[str, str]:
     return {
         paths.PROJECT_VARIABLE: str(paths.project()),
         RECORDS_VARIABLE: str(records) if records.is_dir() else "",
-        # Chapters already share the cores; threads in the linear algebra would only compete.
-        **dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+        **ONE_THREAD,
     }
 
 

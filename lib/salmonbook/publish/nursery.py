@@ -16,19 +16,22 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
+# Chapters already share the cores; threads in the linear algebra would only compete.
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
 _LIBRARIES = (
-    *("ipykernel.kernelapp", "salmonbook.publish.page", "salmonbook.publish.drawing"),
-    *("scipy.special", "matplotlib.style"),
+    *("ipykernel.kernelapp", "ipykernel.debugger", "scipy.special", "matplotlib.style"),
+    *("salmonbook.publish.page", "salmonbook.publish.drawing"),
 )
 _STAND_IN = """
-import json, signal, socket, sys
+import json, os, signal, socket, sys
 signal.signal(signal.SIGINT, signal.SIG_DFL)
 line = socket.socket(socket.AF_UNIX)
 line.connect(sys.argv.pop(1))
-line.sendall(json.dumps(sys.argv).encode() + b"\\n")
+line.sendall(json.dumps([sys.argv, dict(os.environ)]).encode() + b"\\n")
 line.recv(1)
 """
 # A socket's path has a limit, and forking after these imports is safe only on Linux.
@@ -36,7 +39,7 @@ _LONGEST_PATH = 90
 
 
 @contextlib.contextmanager
-def started(environment: Mapping[str, str]) -> Iterator[list[str] | None]:
+def started() -> Iterator[list[str] | None]:
     """The start of the command for one of its kernels; None where there can be no nursery."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         if sys.platform != "linux" or len(os.fsencode(folder)) > _LONGEST_PATH:
@@ -46,7 +49,7 @@ def started(environment: Mapping[str, str]) -> Iterator[list[str] | None]:
         with socket.create_server(address, family=socket.AF_UNIX) as door:
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, str(door.fileno())],
-                env={**os.environ, **environment},
+                env={**os.environ, **ONE_THREAD},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[door.fileno()],
@@ -74,7 +77,8 @@ def _serve(door: socket.socket) -> None:
             door.close()
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-            sys.argv = json.loads(connection.makefile().readline() or os._exit(0))
+            sys.argv, environment = json.loads(connection.makefile().readline() or os._exit(0))
+            os.environ.update(environment)
             threading.Thread(target=_end_with, args=[connection], daemon=True).start()
             return
         connection.close()
@@ -85,8 +89,11 @@ if __name__ == "__main__":
     # A kernel sets this itself, but Matplotlib reads it when it is loaded.
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
     gc.disable()
+    # Nobody can attach to these kernels, so they are spared loading the debugger.
+    sys.modules["debugpy"] = None  # type: ignore[assignment]
     for name in _LIBRARIES:
         importlib.import_module(name)
+    del sys.modules["debugpy"]
     gc.freeze()
     gc.enable()
     _serve(socket.socket(fileno=int(sys.argv[1])))

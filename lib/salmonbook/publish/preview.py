@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 
 from salmonbook import paths
 from salmonbook.errors import BuildError, InputError
-from salmonbook.publish import build, fingerprint, site
+from salmonbook.publish import build, fingerprint, nursery, site
 from salmonbook.settings import Settings
 
 HOST = "127.0.0.1"
@@ -140,15 +140,21 @@ def serve(
     seen = None
     with contextlib.suppress(KeyboardInterrupt):
         while True:
-            # Jupyter Book loads while the author writes.
-            with site.renderer() as renderer:
+            # Jupyter Book and the kernels' libraries load while the author writes.
+            with site.renderer() as renderer, nursery.started() as launcher:
                 while (before := _stamps(files)) == seen:
                     time.sleep(_PAUSE)
                 try:
                     chosen = settings()
                     files |= {*fingerprint.input_files(chosen.check(names or list(chosen.values)))}
                     plan = build.publish(
-                        names, chosen, out, pdf=False, records=records, renderer=renderer
+                        names,
+                        chosen,
+                        out,
+                        pdf=False,
+                        records=records,
+                        renderer=renderer,
+                        launcher=launcher,
                     )
                     files |= {Path(path) for slot in plan.slots for path in slot.tracked["opened"]}
                     news.tell("")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from salmonbook import chapters
 from salmonbook.errors import BuildError
-from salmonbook.publish import fingerprint, kernel, nursery, tracking
+from salmonbook.publish import fingerprint, nursery, tracking
 from salmonbook.publish.cache import Slot
 from salmonbook.publish.progress import Progress
 from salmonbook.report.parameters import ChapterParameters
@@ -26,13 +26,13 @@ class Runner(contextlib.ExitStack):
         progress: Progress,
         *,
         force: bool,
+        launcher: Sequence[str] | None,
     ) -> None:
         super().__init__()
         self._slots, self._parameters, self._records = slots, parameters, records
         self._progress, self._force = progress, force
         self._ours = [slot for slot in slots if slot.original in chapters.names()]
-        starter = nursery.started(kernel.environment(records))
-        self._command = self.enter_context(starter) if self._ours else None
+        self._command = launcher or (self.enter_context(nursery.started()) if self._ours else None)
 
     @cached_property
     def stale(self) -> list[Slot]:

@@ -31,6 +31,17 @@ def _remember() -> None:
     BuiltinTemplateLoader.init = init  # type: ignore[method-assign, assignment]
 
 
+def _warm_up() -> None:
+    """Do now what the libraries would put off until the first notebook."""
+    import nbformat
+    from myst_nb.core.render import load_renderer
+    from pygments.lexers import get_lexer_by_name
+
+    nbformat.v4.new_notebook()
+    load_renderer("default")
+    get_lexer_by_name("python")
+
+
 def main() -> None:
     """Render once, and exit."""
     # It lives for seconds, and collecting garbage, even at exit, would only slow it.
@@ -51,6 +62,7 @@ def main() -> None:
         importlib.import_module(name)
     nocolor()
     _remember()
+    _warm_up()
     # The table of contents' extension searches every object that is not frozen.
     gc.freeze()
     folder, whole = json.loads(sys.stdin.readline() or os._exit(0))

@@ -1,12 +1,15 @@
 """Jinja for text that holds TeX and users' names, with mistakes reported by file and line."""
 
+import hashlib
 import math
 import re
 import traceback
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import jinja2
@@ -28,6 +31,9 @@ _ONLY_TAGS = re.compile(r"^[ \t]*((?:\{%(?:(?!%\}).|\n)*%\}|\{# (?:(?!#\}).|\n)*
 _ATTRIBUTES = re.compile(r"\{#(?![\s#])")
 # A character for private use stands in for a brace that Jinja must not read.
 _BRACE = "\ue000"
+
+#: The code of each template that has been filled, by its hash. A build adds that of the last.
+known: ChainMap[str, CodeType] = ChainMap()
 
 
 def _guarded(source: str) -> str:
@@ -150,11 +156,6 @@ class Template:
             source = _ONLY_TAGS.sub(r"\1{#\n#}", source)
         return "{#" + "\n" * (self.line - 1) + " #}" + source if self.line > 1 else source
 
-    def compile(self) -> None:
-        """Do now the part of `fill` that needs no values."""
-        if "{" in self.source:
-            _compiled(self)
-
     def fill(self, context: Mapping[str, Any]) -> str:
         """The text with these values."""
         if "{" not in self.source:
@@ -177,5 +178,7 @@ class Template:
 @cache
 def _compiled(template: Template) -> jinja2.Template:
     jinja = environment(escaped=template.escaped)
-    code = jinja.compile(template.jinja, filename=str(template.file))
+    key = hashlib.sha256(repr(template).encode()).hexdigest()
+    code = known.get(key) or jinja.compile(template.jinja, filename=str(template.file))
+    known[key] = code
     return jinja.template_class.from_code(jinja, code, jinja.make_globals(None))

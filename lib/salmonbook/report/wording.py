@@ -4,7 +4,6 @@ A line "=== finding summary" starts a section, and "--- alt" a part of it. A pro
 over the package's, and both over those of ``common.md``.
 """
 
-import contextlib
 import dataclasses
 import re
 from collections.abc import Iterator, Mapping
@@ -139,13 +138,6 @@ class Wording:
                         if len(parts) == 1:
                             merged[section] |= parts
         return merged
-
-    def prepare(self) -> None:
-        """Compile every section now. A mistake in one is reported when it is used."""
-        with contextlib.suppress(InputError, jinja2.TemplateError):
-            for section in self.sections.values():
-                for template in section.values():
-                    template.compile()
 
     def strays(self) -> list[str]:
         """The project's sections that replace none of the package's, and so may be misspelt."""

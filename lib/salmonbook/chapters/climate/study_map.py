@@ -2,6 +2,7 @@
 
 from salmonbook.chapters.climate.analysis import Analysis
 from salmonbook.inputs import places
+from salmonbook.inputs.sources import Sources
 from salmonbook.report import basin_map, style
 from salmonbook.report.content import Absent, Figure
 
@@ -21,6 +22,18 @@ _LABELS = {
 _OUTLINE_POINTS = 150
 
 
+def _outlines(sources: Sources) -> dict[str, list[list[float]]]:
+    """The longitudes and the latitudes of each watershed's corners."""
+
+    def read() -> dict[str, list[list[float]]]:
+        return {
+            name: outline[:: 1 + len(outline) // _OUTLINE_POINTS].T.tolist()
+            for name, outline in places.read_boundaries(sources.record(places.BOUNDARIES)).items()
+        }
+
+    return sources.recalled("outlines", [places.BOUNDARIES], read)
+
+
 def study_area(a: Analysis) -> Figure | Absent:
     """The populations, with their watersheds if the records are at hand, and the way to the sea."""
     shown = [each for each in a.populations[a.model] if each.name in a.published_names]
@@ -29,17 +42,14 @@ def study_area(a: Analysis) -> Figure | Absent:
     figure, axes = basin_map.canvas()
     basin_map.draw(axes, a.sources)
     centres = a.sources.frozen(places.FIT)["centres"].set_index("population")
-    outlines = {}
-    if a.sources.has_records(places.BOUNDARIES):
-        outlines = places.read_boundaries(a.sources.record(places.BOUNDARIES))
+    outlines = _outlines(a.sources) if a.sources.has_records(places.BOUNDARIES) else {}
     for run, colour in _RUNS.items():
         if names := [each.name for each in shown if each.run == run]:
             label = f"{run.capitalize()} run"
             axes.plot(*centres.loc[names].to_numpy().T, "o", color=colour, ms=5.5, label=label)
     for each in shown:
-        if (outline := outlines.get(each.name)) is not None:
-            corners = outline[:: 1 + len(outline) // _OUTLINE_POINTS]
-            axes.fill(*corners.T, facecolor=_RUNS[each.run], edgecolor=style.INK, alpha=0.3, lw=0.5)
+        if corners := outlines.get(each.name):
+            axes.fill(*corners, facecolor=_RUNS[each.run], edgecolor=style.INK, alpha=0.3, lw=0.5)
         x, y, side = _LABELS[each.name]
         axes.plot(
             *zip(centres.loc[each.name], (x, y), strict=True), color=style.GREY, lw=0.5, zorder=1

@@ -15,7 +15,7 @@ from salmonbook.inputs.sources import Sources
 from salmonbook.models.calibration import newcomer, population
 from salmonbook.models.calibration.broods import Counts
 from salmonbook.models.calibration.gompertz import Moments
-from salmonbook.models.calibration.history import Hindcast
+from salmonbook.models.calibration.history import CALENDAR, Hindcast
 from salmonbook.models.lifecycle.populations import Population
 from salmonbook.report.chapter import BaseAnalysis
 
@@ -101,6 +101,12 @@ class Calibration(BaseAnalysis[Parameters]):
         """Adult spawners by year: the user's, and the eight's if the records are at hand."""
         adults = {self.own.site.name: self.own.counts.adults} if self.own else {}
         if self.sources.has_records(*hierarchy.COUNT_RECORDS):
-            tables = hierarchy.read_counts(self.sources, self.frozen["sites"]["population"])
-            adults |= {name: Counts.of(table).adults for name, table in tables.items()}
+            names = self.frozen["sites"]["population"].tolist()
+
+            def read() -> dict[str, list[float]]:
+                tables = hierarchy.read_counts(self.sources, names)
+                return {name: Counts.of(table).adults.tolist() for name, table in tables.items()}
+
+            counts = self.sources.recalled(f"adults {names}", hierarchy.COUNT_RECORDS, read)
+            adults |= {name: pd.Series(each, CALENDAR) for name, each in counts.items()}
         return adults
