@@ -31,6 +31,7 @@ benchmarks: .venv/dev.stamp
 .venv/book.stamp: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(PIP) --requirement requirements.txt --editable .
+	$(BIN)/python -m compileall -q lib
 	@touch $@
 
 .venv/dev.stamp: requirements-dev.txt .venv/book.stamp

@@ -1,5 +1,6 @@
 """The whole book through the command line: cold, after each kind of change, and in preview."""
 
+import compileall
 import contextlib
 import http.client
 import json
@@ -14,7 +15,7 @@ import nbformat
 import psutil
 from timing import report
 
-from salmonbook import chapters
+from salmonbook import chapters, paths
 
 SALMONBOOK = (sys.executable, "-m", "salmonbook")
 CHANGES = (
@@ -23,6 +24,7 @@ CHANGES = (
     "predation.deposition=0.45",
     "recruitment.yield_share=0.9",
     "climate.threshold=40",
+    "climate.marine_multiplier=1.2",
     "levers.acceptable_risk=0.2",
 )
 
@@ -96,6 +98,8 @@ def plain(folder: Path) -> float:
     return seconds + timed(folder, sys.executable, "-c", book, "build", ".")[0]
 
 
+# As pip leaves an installed package. A checkout has no bytecode if Python is told to write none.
+compileall.compile_dir(paths.PACKAGE, quiet=1)
 with tempfile.TemporaryDirectory() as scratch:
     copy, empty = Path(scratch, "copy"), Path(scratch, "empty")
     empty.mkdir()
