@@ -127,15 +127,10 @@ def _generation(values: Array, first: int) -> Array:
     return values.take(range(first, first + _GENERATION), axis=0, mode="clip")
 
 
-def _generations(forcing: Forcing) -> range:
-    """The first brood year of each generation, up to the last brood that has parr."""
-    return range(0, len(forcing.flow) - 1, _GENERATION)
-
-
 def uncrowded_logs(parameters: Array, forcing: Forcing) -> Iterator[Array]:
     """For each generation, ln s_trib without its density term. No multiplier changes it."""
     _, _, p2, _, bt, bf, *_ = parameters
-    for brood in _generations(forcing):
+    for brood in range(0, len(forcing.flow), _GENERATION):
         temperature, flow = (
             _generation(values, brood + 1)[:, None]
             for values in (forcing.temperature, forcing.flow)
@@ -191,7 +186,7 @@ def _run_block(
     limits = math.log(LOWEST_DENSITY), math.log(HIGHEST_DENSITY), 0, 1
     floor, ceiling, zero, one = (np.full_like(c1, limit) for limit in limits)
 
-    for brood, intercept in zip(_generations(forcing), uncrowded, strict=True):
+    for brood, intercept in zip(range(0, len(out.spawners), _GENERATION), uncrowded, strict=False):
         rows, given = slice(brood, brood + _GENERATION), start[brood : brood + _GENERATION]
         effective[: len(given)] = given
 
@@ -263,7 +258,9 @@ def project(
     runs = [RUNS.index(population.run) for population in populations]
     if start is None:
         start = np.tile([population.spawners for population in populations], (WARM_UP, 1))
-    years, broods = len(forcing.flow), len(_generations(forcing)) * _GENERATION
+    years = len(forcing.flow)
+    spawning, rearing = (slice(WARM_UP - age, years - age) for age in (3, 1))
+    broods = math.ceil((rearing if details else spawning).stop / _GENERATION) * _GENERATION
     out = Trajectories(
         *(
             np.empty((n, count, simulations), dtype)
@@ -293,5 +290,4 @@ def project(
                 phases,
                 Trajectories(block(out.spawners), block(out.age4), block(out.tributary)),
             )
-    spawning, rearing = (slice(WARM_UP - lag, years - lag) for lag in (3, 1))
     return Trajectories(out.spawners[spawning], out.age4[spawning], out.tributary[rearing])
