@@ -22,9 +22,9 @@ CHANGES = (
     "status.threshold=40",
     "risk.threshold=10",
     "predation.deposition=0.45",
-    "recruitment.yield_share=0.9",
+    "recruitment.hatchery_success=0.5",
     "climate.threshold=40",
-    "climate.marine_multiplier=1.2",
+    "climate.seed=2",
     "levers.acceptable_risk=0.2",
 )
 

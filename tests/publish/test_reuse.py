@@ -10,7 +10,7 @@ import pytest
 
 import salmonbook
 from salmonbook import InputError
-from salmonbook.inputs import places, sps
+from salmonbook.inputs import habitat, places, sps
 from salmonbook.publish import compiled, drawing
 from salmonbook.report import templates
 from salmonbook.report.templates import Template
@@ -53,15 +53,24 @@ def test_kept_wording_reports_a_mistake_on_its_present_line(fill, tmp_path):
             fill(tmp_path, "Text\n{{ n }}", line)
 
 
-def test_what_was_read_from_the_records_gives_the_same_figures_and_inputs(records, monkeypatch):
+@pytest.mark.parametrize(
+    ("chapter", "settings", "figures", "own"),
+    [
+        ("climate", {"simulations": 10}, ["study_area", "calibration"], places.BOUNDARIES),
+        ("recruitment", {}, ["curves", "habitat_broods"], habitat.RECORD),
+    ],
+)
+def test_what_was_read_from_the_records_gives_the_same_figures_and_inputs(
+    records, monkeypatch, chapter, settings, figures, own
+):
     def run(known):
-        made = salmonbook.run("climate", records=records, simulations=10)
+        made = salmonbook.run(chapter, records=records, **settings)
         made.sources.known.maps.append(known)
-        figures = [drawing.drawn(made.figure_item(n).canvas) for n in ("study_area", "calibration")]
-        return figures, made.sources.inputs, json.dumps(made.sources.known.maps[0])
+        drawn = [drawing.drawn(made.figure_item(name).canvas) for name in figures]
+        return drawn, list(made.sources.inputs.values()), json.dumps(made.sources.known.maps[0])
 
     first = run({})
-    assert {places.BOUNDARIES, sps.RECORD_2016, sps.RECORD_2020} <= first[1].keys()
-    monkeypatch.delattr(places, "read_boundaries")
-    monkeypatch.delattr(sps, "read_2020")
+    assert {own, sps.RECORD_2016, sps.RECORD_2020} <= {each.name for each in first[1]}
+    for module, reader in ((places, "read_boundaries"), (habitat, "read"), (sps, "read_2020")):
+        monkeypatch.delattr(module, reader)
     assert run(json.loads(first[2])) == first

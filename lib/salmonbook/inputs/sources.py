@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
+import pandas as pd
+
 from salmonbook import paths
 from salmonbook.inputs import frozen, messages, records
 from salmonbook.inputs.choices import Reading
@@ -106,6 +108,13 @@ class Sources:
         made: T = self.known[key] if key in self.known else read()
         self.known[key] = made
         return made
+
+    def recalled_tables(
+        self, name: str, keys: Iterable[str], read: Callable[[], Iterable[pd.DataFrame]]
+    ) -> list[pd.DataFrame]:
+        """The same for tables of numbers and text. Their indexes are dropped."""
+        columns = self.recalled(name, keys, lambda: [table.to_dict("list") for table in read()])
+        return list(map(pd.DataFrame, columns))
 
     def leave_out(self, source: str, what: str, reason: str) -> None:
         """List an omission in the chapter, and on stderr when it is from a user's file.

@@ -27,7 +27,9 @@ _FROM_TEST = ("delta_nll", "inside", "p", "power_too_high", "power_too_low", "di
 
 def study(sources: Sources, settings: Parameters) -> Tables:
     """The `tests`, a row for each river, and the `broods` behind them."""
-    broods, capacities = habitat.read(sources.record(habitat.RECORD))
+    broods, capacities = sources.recalled_tables(
+        "habitat", [habitat.RECORD], lambda: habitat.read(sources.record(habitat.RECORD))
+    )
     rows = []
     for name, beta, cv, theirs in capacities.itertuples(index=False):
         own = broods[broods["population"] == name]

@@ -80,8 +80,8 @@ FRY = {
 
 def populations(sources: Sources, hatchery_success: float) -> list[Population]:
     """Every adult and fry series, before any brood is left out."""
-    earlier = sps.read_2016(sources.record(sps.RECORD_2016))
-    later = _completed(sps.read_2020(sources.record(sps.RECORD_2020)), earlier)
+    keys = (sps.RECORD_2016, sps.RECORD_2020)
+    earlier, later = sources.recalled_tables("counts", keys, lambda: _counts(sources))
     records = {2016: earlier, 2020: later}
     adults = [_adults(river, records, hatchery_success) for river in ADULTS]
     fry = chum.read_broods(*map(sources.record, (chum.SPAWNERS, chum.JUVENILES, chum.DISTRUSTED)))
@@ -95,6 +95,14 @@ def populations(sources: Sources, hatchery_success: float) -> list[Population]:
         )
         for trap, (name, note) in FRY.items()
     ]
+
+
+def _counts(sources: Sources) -> list[pd.DataFrame]:
+    """Our rivers' rows of the 2016 record and of the 2020 record."""
+    earlier = sps.read_2016(sources.record(sps.RECORD_2016))
+    later = _completed(sps.read_2020(sources.record(sps.RECORD_2020)), earlier)
+    names = [river.population for river in ADULTS]
+    return [table[table["population"].isin(names)] for table in (earlier, later)]
 
 
 def _completed(later: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
