@@ -11,8 +11,10 @@ import jupytext
 import papermill
 import pytest
 
-from salmonbook import paths
-from salmonbook.publish import fingerprint, manifest
+from salmonbook import BuildError, paths
+from salmonbook.publish import fingerprint, manifest, site
+from salmonbook.publish.build import publish
+from salmonbook.settings import Settings
 
 BUILD = ("build", "predation", "--no-pdf", "-p", "replicates=200", "-p", "simulations=200")
 
@@ -160,3 +162,12 @@ def test_an_incremental_build_equals_a_cold_one(cli, tmp_path, monkeypatch):
     assert "predation: unchanged" in err
     assert warm == build("cold", *changed)[0]
     assert warm["book.pdf"] != first["book.pdf"]
+
+
+def test_a_renderer_that_has_died_is_reported(tmp_path):
+    with site.renderer() as renderer:
+        renderer._process.kill()
+        renderer._process.wait()
+        settings = Settings.from_values({"predation": {"simulations": 200}})
+        with pytest.raises(BuildError, match="could not be rendered"):
+            publish(["predation"], settings, tmp_path, pdf=False, renderer=renderer)

@@ -5,9 +5,8 @@ import datetime
 import logging
 import shutil
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from salmonbook import paths, stored
@@ -185,10 +184,8 @@ def _render(
     }
     front = {name: " ".join(str(text).split()) for name, text in front.items()}
     source = pages.assemble(plan.contents, texts, front, memo=plan.memo, pdf=plan.pdf)
-    with ThreadPoolExecutor(1) as pool:
-        beside = pool.submit(_stage_results, runs, source, stage)
-        rendered = renderer.render(source, config, front, plan.design, work / "site")
-        beside.result()
+    beside = partial(_stage_results, runs, source, stage)
+    rendered = renderer.render(source, config, front, plan.design, work / "site", beside)
     shutil.copytree(rendered, html, dirs_exist_ok=True)
     # On paper, a summary of one chapter would repeat the lines just below it.
     printed = source.order[1:] if len(runs) == 1 else source.order

@@ -11,7 +11,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -57,8 +57,12 @@ class Renderer:
         front: Mapping[str, str],
         design: Design,
         work: Path,
+        meanwhile: Callable[[], None],
     ) -> Path:
-        """The folder of HTML for these pages. `work` is a folder that is kept between builds."""
+        """The folder of HTML for these pages.
+
+        `work` is a folder that is kept between builds. `meanwhile` is called once Sphinx is busy.
+        """
         settings: dict[str, Any] = {
             **theme.configured(config, design),
             "title": front["title"],
@@ -99,7 +103,11 @@ class Renderer:
         ):
             late.unlink()
         _sync(work, files)
-        _, errors = self._process.communicate(json.dumps([str(work), whole]) + "\n")
+        # If it has died, its exit status and its errors say why.
+        with contextlib.suppress(OSError):
+            print(json.dumps([str(work), whole]), file=self._process.stdin, flush=True)
+        meanwhile()
+        _, errors = self._process.communicate()
         if self._process.returncode:
             causes = errors.partition("Traceback (most recent")[0].strip() or errors
             causes = mistakes.of_sphinx(causes.replace(f"{work}{os.sep}", ""), source.origins)
