@@ -62,13 +62,13 @@ class Description:
     ocean_limits: Mapping[str, tuple[float, float]]
 
     @cached_property
-    def by_arrival(self) -> dict[tuple[int, str], tuple[Array, Array]]:
-        """`MarineFit.over_arrivals` by model and passage, at `STEPS_A_DAY` over the fitted days."""
-        return {
-            (model, passage): fit.over_arrivals(
-                np.linspace(fit.days[0], fit.days[-1], (len(fit.days) - 1) * STEPS_A_DAY + 1),
-                self.arrival_spread[passage],
-            )
-            for model, fits in self.marine.items()
-            for passage, fit in fits.items()
-        }
+    def _by_arrival(self) -> dict[tuple[int, str], tuple[Array, Array]]:
+        return {}
+
+    def by_arrival(self, model: int, passage: str) -> tuple[Array, Array]:
+        """`MarineFit.over_arrivals` at `STEPS_A_DAY` over the fitted days."""
+        if (model, passage) not in self._by_arrival:
+            fit = self.marine[model][passage]
+            days = np.linspace(fit.days[0], fit.days[-1], (len(fit.days) - 1) * STEPS_A_DAY + 1)
+            self._by_arrival[model, passage] = fit.over_arrivals(days, self.arrival_spread[passage])
+        return self._by_arrival[model, passage]

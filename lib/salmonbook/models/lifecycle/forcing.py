@@ -127,7 +127,7 @@ def _sar(
     The intercept is not redrawn: its error is mostly a trade-off with the fitted day effect.
     """
     fit = description.marine[model][passage]
-    season, year_sd = description.by_arrival[model, passage]
+    season, year_sd = description.by_arrival(model, passage)
     step = np.rint((arrival - fit.days[0]) * STEPS_A_DAY).astype(np.intp)
     logit = (fit.coefficients[0] + season).take(step, mode="clip")
     year_effect = autoregress(fit.interaction_year_rho, weather.marine[passage])

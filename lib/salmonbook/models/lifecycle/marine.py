@@ -89,5 +89,5 @@ class MarineFit:
         weights = np.exp(-0.5 * ((self.days - mean_days[:, None]) / spread) ** 2)
         weights /= weights.sum(axis=1, keepdims=True)
         lags = np.abs(self.days[:, None] - self.days).astype(int)
-        variance = np.einsum("md,de->me", weights, self.interaction_day_rho**lags) * weights
+        variance = (weights @ self.interaction_day_rho**lags) * weights
         return weights @ self.season, self.interaction_sd * np.sqrt(variance.sum(axis=1))

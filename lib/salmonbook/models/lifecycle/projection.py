@@ -108,14 +108,14 @@ def stage_survival(forcing: Forcing, multipliers: Multipliers = UNCHANGED) -> Su
     smolts = barged + inriver
     barged = barged * _times(forcing.sar["barged"], multipliers.marine)
     adults = barged + inriver * _times(forcing.sar["inriver"], multipliers.marine)
-    barged_adults = barged / np.maximum(adults, _TINY)
+    barged_adults = barged / (adults + _TINY)
     upstream = []
     for run in RUNS:
         swam, rode = (
             _times(forcing.upstream[f"{run}_{p}"], multipliers.upstream) for p in PASSAGES
         )
         upstream.append(swam + barged_adults * (rode - swam))
-    marine = adults / np.maximum(smolts, _TINY)
+    marine = adults / (smolts + _TINY)
     return Survival(smolts, marine, np.stack(np.broadcast_arrays(*upstream), axis=1))
 
 
@@ -178,8 +178,8 @@ def _run_block(
     survival = _survival(forcing, phases)
     to_sea = survival.mainstem[:, None] * capacity[:-1]
 
-    shape = (_GENERATION, *c1.shape)
-    effective, parr, rearing, work = np.zeros((4, *shape), c1.dtype)
+    # A few arrays serve every stage in turn, so that the work stays in the processor's cache.
+    effective, parr, work = np.zeros((3, _GENERATION, *c1.shape), c1.dtype)
     # Its first row is the brood before this generation, whose oldest fish spawn with the next.
     at_sea = np.zeros((_GENERATION + 1, *c1.shape), c1.dtype)
     # NumPy's maximum and minimum are vectorised against an array, but not against a scalar.
@@ -200,13 +200,15 @@ def _run_block(
         if changes_parr:
             parr += _generation(log_gain, brood)
         np.minimum(parr, ceiling, out=parr)
-        np.maximum(parr, zero, out=rearing)
+        rearing = np.maximum(parr, zero, out=density)
         rearing *= c2
         rearing += intercept
         if changes_tributary:
             np.maximum(rearing, zero, out=work)
             rearing += _generation(log_tributary, brood + 1)
             np.minimum(rearing, work, out=rearing)
+        if len(out.tributary):
+            np.exp(rearing, out=out.tributary[rows])
         parr += rearing
         smolts = np.exp(parr, out=parr)
         smolts *= _generation(to_sea, brood + 1)
@@ -225,7 +227,6 @@ def _run_block(
         effective += age4
         if len(out.age4):
             out.age4[rows] = age4
-            np.exp(rearing, out=out.tributary[rows])
 
 
 def project(
