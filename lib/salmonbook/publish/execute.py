@@ -29,6 +29,7 @@ from salmonbook.report.parameters import ChapterParameters
 log = logging.getLogger("salmonbook")
 
 _LAUNCH = "from salmonbook.publish.kernel import launch; launch()"
+_NO_HISTORY = "--HistoryManager.hist_file=:memory:"
 _FINISH = "import salmonbook.publish.kernel as _kernel; _kernel.finish(_ih)"
 
 for _name in ("papermill", "traitlets"):
@@ -77,7 +78,7 @@ def _manager(job: Job, spec: KernelSpec, scratch: Path) -> type[AsyncKernelManag
 
         def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
             """Jupyter would read braces in a path as a template."""
-            return [*spec.argv, "-f", str(Path(self.connection_file).resolve())]
+            return [*spec.argv, _NO_HISTORY, "-f", str(Path(self.connection_file).resolve())]
 
     return Manager
 

@@ -3,24 +3,24 @@
 Much of its time is imports, so it starts early and waits for a line that names the folder.
 """
 
+import contextlib
 import functools
 import gc
 import json
 import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 
 def _remember() -> None:
-    """Keep what the libraries would work out again for each citation, word or build."""
+    """Keep what the libraries would work out again for each citation or build."""
     import jinja2
     import pybtex.plugin
     from sphinx.jinja2glue import BuiltinTemplateLoader
-    from sphinx.search.en import SearchEnglish
 
     pybtex.plugin._load_entry_point = functools.cache(pybtex.plugin._load_entry_point)
-    SearchEnglish.stem = functools.cache(SearchEnglish.stem)  # type: ignore[method-assign]
     start = BuiltinTemplateLoader.init
 
     def init(loader: BuiltinTemplateLoader, *arguments: Any, **options: Any) -> None:
@@ -29,6 +29,26 @@ def _remember() -> None:
         loader.environment.bytecode_cache = jinja2.FileSystemBytecodeCache(str(folder))
 
     BuiltinTemplateLoader.init = init  # type: ignore[method-assign, assignment]
+
+
+@contextlib.contextmanager
+def _stems_kept(path: Path) -> Iterator[None]:
+    """Let the search index take each word's stem from the last build."""
+    from sphinx.search.en import SearchEnglish
+
+    stem, stems = SearchEnglish.stem, {}
+    with contextlib.suppress(OSError, ValueError):
+        stems = json.loads(path.read_bytes())
+
+    def recalled(self: SearchEnglish, word: str) -> str:
+        if word not in stems:
+            stems[word] = stem(self, word)
+        return stems[word]
+
+    SearchEnglish.stem = recalled  # type: ignore[method-assign]
+    yield
+    with contextlib.suppress(OSError):
+        path.write_text(json.dumps(stems), encoding="utf-8")
 
 
 def _warm_up() -> None:
@@ -68,17 +88,18 @@ def main() -> None:
     folder, whole = json.loads(sys.stdin.readline() or os._exit(0))
     os.chdir(folder)
     overrides = {"external_toc_path": "_toc.yml", "latex_individualpages": False, "nitpicky": True}
-    failed = build_sphinx(
-        folder,
-        "_build/html",
-        noconfig=True,
-        path_config="_config.yml",
-        confoverrides=overrides,
-        quiet=True,
-        warningiserror=True,
-        keep_going=True,
-        force_all=whole,
-    )
+    with _stems_kept(Path("_build", "stems.json")):
+        failed = build_sphinx(
+            folder,
+            "_build/html",
+            noconfig=True,
+            path_config="_config.yml",
+            confoverrides=overrides,
+            quiet=True,
+            warningiserror=True,
+            keep_going=True,
+            force_all=whole,
+        )
     sys.stderr.flush()
     os._exit(bool(failed))
 

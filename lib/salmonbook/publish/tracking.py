@@ -13,6 +13,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -107,7 +108,8 @@ class Tracker:
     def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event not in ("open", "os.listdir", "os.scandir", "sqlite3.connect"):
             return
-        if getattr(self._busy, "now", False) or isinstance(arguments[0], int):
+        no_file = isinstance(arguments[0], int) or str(arguments[0]) == ":memory:"
+        if no_file or getattr(self._busy, "now", False):
             return
         # Importing lists folders and reads bytecode. What it loads is in sys.modules.
         if "importlib" not in sys._getframe(1).f_code.co_filename:
@@ -133,12 +135,13 @@ class Tracker:
         for supported in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
             supported |= {stat} if real in supported else set()
 
+    def _passes_over(self, path: str) -> bool:
+        real = f"{os.path.realpath(path)}{os.sep}"
+        return real.startswith(self._passed_over) and f"{os.sep}_project{os.sep}" not in real
+
     def _note(self, name: Any, *, writes: bool = False) -> None:
         path = os.path.abspath(os.fsdecode(name))  # noqa: PTH100
-        real = f"{os.path.realpath(path)}{os.sep}"
-        if real.startswith(self._passed_over) and f"{os.sep}_project{os.sep}" not in real:
-            return
-        if path in self._settings:
+        if self._passes_over(path) or path in self._settings:
             return
         if writes:
             self._written.add(path)
@@ -148,9 +151,12 @@ class Tracker:
     def report(self, sources: list[str]) -> dict[str, Any]:
         """The hash of each path that was read or written, and the versions of its imports."""
         self._busy.now = True
+        # Thousands of modules lie in a few hundred folders.
+        is_software = cache(self._passes_over)
         for module in list(sys.modules.values()):
             if file := vars(module).get("__file__") if hasattr(module, "__dict__") else None:
-                self._note(file)
+                if os.path.islink(file) or not is_software(os.path.dirname(file)):  # noqa: PTH114, PTH120
+                    self._note(file)
                 if file in self._opened and file.endswith(".py"):
                     sources.append(Path(file).read_text("utf-8", errors="replace"))
                     # Python trusts bytecode after an edit of the same size in the same second.

@@ -92,9 +92,9 @@ def read(path: Path) -> dict[str, Section]:
 def _sections(path: Path, text: str) -> dict[str, Section]:
     marks = list(re.finditer(r"^(===|---) *(\w.*?) *$", text, re.MULTILINE))
     sections: dict[str, Section] = {}
-    name = ""
+    name, line, counted = "", 1, 0
     for mark, following in zip(marks, [*marks[1:], None], strict=False):
-        line, part = text.count("\n", 0, mark.start()) + 1, TEXT
+        line, counted, part = line + text.count("\n", counted, mark.start()), mark.start(), TEXT
         try:
             if mark[1] == "===":
                 name = " ".join(mark[2].split())
