@@ -15,7 +15,7 @@ import nbformat
 import psutil
 from timing import report
 
-from salmonbook import chapters, paths
+from salmonbook import chapters, paths, stored
 
 SALMONBOOK = (sys.executable, "-m", "salmonbook")
 CHANGES = (
@@ -51,7 +51,8 @@ def timed(folder: Path, *command: str, weigh: bool = False) -> tuple[float, floa
 def reword(copy: Path, old: str, new: str) -> None:
     """Change the predation chapter's answer, which the summary page repeats."""
     path = copy / "book" / "wording" / "predation.md"
-    path.write_text(path.read_text("utf-8").replace(old, new), encoding="utf-8")
+    # In one step, or the preview could start a build of its own on the half-written file.
+    stored.replace(path, path.read_text("utf-8").replace(old, new))
 
 
 def previewed(copy: Path) -> float:
