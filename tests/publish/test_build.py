@@ -157,8 +157,10 @@ def test_an_incremental_build_equals_a_cold_one(cli, tmp_path, monkeypatch):
     first, changed = build("warm")[0], ("-p", "deposition=0.4", "-p", "simulations=200")
     build("warm", *changed)
     wording = tmp_path / "book/wording/predation.md"
-    wording.write_text(wording.read_text("utf-8").replace("cannot tell", "hide"), encoding="utf-8")
-    warm, err = build("warm", *changed)
+    # No trace of the first draft may stay, not even in the search index.
+    for old, new in (("cannot tell", "obfuscate"), ("obfuscate", "hide")):
+        wording.write_text(wording.read_text("utf-8").replace(old, new), encoding="utf-8")
+        warm, err = build("warm", *changed)
     assert "predation: unchanged" in err
     assert warm == build("cold", *changed)[0]
     assert warm["book.pdf"] != first["book.pdf"]

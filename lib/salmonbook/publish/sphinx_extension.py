@@ -98,6 +98,15 @@ def _letter_appendices(_: Sphinx, environment: BuildEnvironment) -> list[str]:
     return []
 
 
+def _forget_deleted_words(app: Sphinx) -> list[tuple[str, dict[str, Any], str]]:
+    """Sphinx would leave in the search index the words that no page has any longer."""
+    if index := getattr(app.builder, "indexer", None):
+        for words in (index._mapping, index._title_mapping):
+            for word in [word for word, pages in words.items() if not pages]:
+                del words[word]
+    return []
+
+
 def _copy_mathjax(app: Sphinx, error: Exception | None) -> None:
     package = find_spec("sphinx-mathjax-offline")
     if error is None and package and package.origin:
@@ -139,5 +148,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", _dress_page, priority=400)
     app.connect("env-get-updated", _unletter, priority=100)
     app.connect("env-get-updated", _letter_appendices, priority=900)
+    app.connect("html-collect-pages", _forget_deleted_words)
     app.connect("build-finished", _copy_mathjax)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
