@@ -104,7 +104,10 @@ class Sources:
 
         JSON must be able to hold it.
         """
-        key = " ".join([name, *(paths.sha256(self.record(each)) for each in keys)])
+        key = name
+        for each in keys:
+            self.record(each)
+            key += f" {self.inputs[each].sha256}"
         made: T = self.known[key] if key in self.known else read()
         self.known[key] = made
         return made

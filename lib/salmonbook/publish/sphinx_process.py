@@ -13,6 +13,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from salmonbook.publish.leftovers import Leftovers
+
+_STEMS = "stems.json"
+
 
 def _remember() -> None:
     """Keep what the libraries would work out again for each citation or build."""
@@ -32,13 +36,11 @@ def _remember() -> None:
 
 
 @contextlib.contextmanager
-def _stems_kept(path: Path) -> Iterator[None]:
+def _stems_kept(leftovers: Leftovers) -> Iterator[None]:
     """Let the search index take each word's stem from the last build."""
     from sphinx.search.en import SearchEnglish
 
-    stem, stems = SearchEnglish.stem, {}
-    with contextlib.suppress(OSError, ValueError):
-        stems = json.loads(path.read_bytes())
+    stem, stems = SearchEnglish.stem, json.loads(leftovers.get(_STEMS) or "{}")
 
     def recalled(self: SearchEnglish, word: str) -> str:
         if word not in stems:
@@ -47,8 +49,7 @@ def _stems_kept(path: Path) -> Iterator[None]:
 
     SearchEnglish.stem = recalled  # type: ignore[method-assign]
     yield
-    with contextlib.suppress(OSError):
-        path.write_text(json.dumps(stems), encoding="utf-8")
+    leftovers.keep(_STEMS, json.dumps(stems))
 
 
 def _warm_up() -> None:
@@ -88,7 +89,8 @@ def main() -> None:
     folder, whole = json.loads(sys.stdin.readline() or os._exit(0))
     os.chdir(folder)
     overrides = {"external_toc_path": "_toc.yml", "latex_individualpages": False, "nitpicky": True}
-    with _stems_kept(Path("_build", "stems.json")):
+    # The folder is emptied whenever the software changes.
+    with _stems_kept(Leftovers(Path("_build"), software="")):
         failed = build_sphinx(
             folder,
             "_build/html",

@@ -19,7 +19,7 @@ from salmonbook.models.lifecycle.description import YEARS
 from salmonbook.models.lifecycle.draws import Array
 from salmonbook.models.lifecycle.forcing import Weather, build_forcing, draw_weather, pass_dams
 from salmonbook.models.lifecycle.futures import Action, Future
-from salmonbook.models.lifecycle.populations import draw_parameters
+from salmonbook.models.lifecycle.populations import Population, draw_parameters
 from salmonbook.report.chapter import BaseAnalysis
 
 # Each lever by its multiplier in the life-cycle model, with its label and its stage in the matrix.
@@ -100,6 +100,18 @@ class Analysis(BaseAnalysis[Parameters]):
         p = self.parameters.climate
         return draw_weather(self.climate.description, range(p.simulations), p.seed)
 
+    @cached_property
+    def _drawn(self) -> dict[tuple[str, int], tuple[list[Population], Array]]:
+        """The populations and their parameter sets, by source and model, for every scenario."""
+        p, drawn = self.parameters.climate, {}
+        for source, model in dict.fromkeys(
+            (version.parameter_source, version.model) for version in self.versions.values()
+        ):
+            populations = self.climate.populations_from(source)[model]
+            draws = draw_parameters(populations, range(p.simulations), p.seed)
+            drawn[source, model] = populations, draws.astype(np.float32)
+        return drawn
+
     def _futures(self, scenario: str, versions: Iterable[Assumption]) -> Iterator[Future]:
         """One scenario's median trend under each of these assumptions."""
         climate, p = self.climate, self.parameters.climate
@@ -111,8 +123,7 @@ class Analysis(BaseAnalysis[Parameters]):
             built = build_forcing(description, self._weather, [version.model], trend, river=river)
             forcing = built[version.model].until(version.horizon)
             forcing = forcing.map(lambda values: values.astype(np.float32))
-            populations = climate.populations_from(version.parameter_source)[version.model]
-            draws = draw_parameters(populations, range(p.simulations), p.seed).astype(np.float32)
+            populations, draws = self._drawn[version.parameter_source, version.model]
             yield Future(populations, draws, forcing, *fixed, self.sources.known)
 
     @cached_property
