@@ -4,9 +4,9 @@ import contextlib
 import datetime
 import logging
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 from salmonbook import paths, stored
@@ -141,8 +141,13 @@ def _publish(
         prepare()
         stack.enter_context(compiled.kept(target.work / "leftovers"))
         key, runs, stage = plan.key(), _collect(plan.slots, target.folder), target.scratch("stage")
+        written = None
+        if plan.pdf:
+            from salmonbook.publish import pdf
+
+            written = stack.enter_context(pdf.begun(target.work / "pdf"))
         with progress.steps("html"):
-            edition = _render(plan, runs, renderer, stage, target.work)
+            edition = _render(plan, runs, renderer, stage, target.work, written)
     _typeset(plan, edition, stage, target.work, progress)
     manifest.write(stage, key, edition.front, runs, plan.parameters)
     target.commit(stage)
@@ -171,9 +176,14 @@ def _title(plan: Plan, texts: Sequence[pages.Chapter]) -> str:
 
 
 def _render(
-    plan: Plan, runs: Sequence[Results], renderer: site.Renderer, stage: Path, work: Path
+    plan: Plan,
+    runs: Sequence[Results],
+    renderer: site.Renderer,
+    stage: Path,
+    work: Path,
+    written: Callable[[Path, str], object] | None,
 ) -> Edition:
-    """Put the site, the notebooks and the results in `stage`."""
+    """Put the site, notebooks and results in `stage`, giving `written` each page for the PDF."""
     config, today, html = plan.contents.config, datetime.date.today(), stage / "html"
     texts = [pages.Chapter.of(run, plan.contents) for run in runs]
     front = {
@@ -184,11 +194,14 @@ def _render(
     }
     front = {name: " ".join(str(text).split()) for name, text in front.items()}
     source = pages.assemble(plan.contents, texts, front, memo=plan.memo, pdf=plan.pdf)
-    beside = partial(_stage_results, runs, source, stage)
-    rendered = renderer.render(source, config, front, plan.design, work / "site", beside)
-    shutil.copytree(rendered, html, dirs_exist_ok=True)
     # On paper, a summary of one chapter would repeat the lines just below it.
     printed = source.order[1:] if len(runs) == 1 else source.order
+    with renderer.rendering(source, config, front, plan.design, work / "site") as rendering:
+        _stage_results(runs, source, stage)
+        for page in rendering.pages:
+            if written and page in printed:
+                written(rendering.folder, page)
+    shutil.copytree(rendering.folder, html, dirs_exist_ok=True)
     return Edition(html, printed, front, plan.contents.project / "book", plan.design, plan.memo)
 
 

@@ -1,28 +1,20 @@
-"""Typeset the site as a PDF/UA-1 file with pandoc and Typst. Both come as Python packages.
-
-Each page's conversion to Typst is kept under the hash of its content, so that a rebuild converts
-only the pages that changed.
-"""
+"""Typeset the site as a PDF/UA-1 file with pandoc and Typst. Both come as Python packages."""
 
 import contextlib
 import datetime
-import hashlib
 import json
 import logging
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from importlib import metadata
 from pathlib import Path
 
 import typst
 
-from salmonbook import paths, stored
 from salmonbook.errors import BuildError
 from salmonbook.publish.edition import Edition
-from salmonbook.publish.printing import fonts, pictures, typst_markup, typst_template
-from salmonbook.publish.printing.article import Article, Source, appendices
+from salmonbook.publish.printing import fonts, pictures, typst_pages, typst_template
 from salmonbook.publish.printing.typst_markup import string
 
 log = logging.getLogger("salmonbook")
@@ -30,8 +22,6 @@ log = logging.getLogger("salmonbook")
 _PRINTING = Path(fonts.__file__).parent
 # Beside the copy of the project's ``book`` folder, in which a template may have files of its own.
 _OURS = ".salmonbook"
-_PICTURE = re.compile(r"/pictures/(\w+\.\w+)")
-_CONVERTERS = 3
 _NO_GLYPH = "could not be displayed"
 
 
@@ -39,7 +29,7 @@ def typeset(edition: Edition, target: Path, work: Path) -> None:
     """Write `target`. `work` is a folder of its own, which is best kept between builds."""
     ours = work / _OURS
     _copy_book(edition.book, work)
-    texts = _pages(edition, ours)
+    texts = typst_pages.whole(edition.site, edition.pages, ours)
     opening = f'#import "/{typst_template.NAME}": *\n'
     # Typst tells pieces of text apart by their place in a file. With a file for each page, a change
     # in one leaves what it remembers of the others valid.
@@ -73,7 +63,7 @@ def typeset(edition: Edition, target: Path, work: Path) -> None:
 
 @contextlib.contextmanager
 def rehearsed(work: Path) -> Iterator[None]:
-    """Typeset the last build's pages beside the block's work, and discard the result.
+    """Lay out the last build's pages beside the block's work, and discard the result.
 
     Typst remembers in this process what it has laid out, so that `typeset` then takes a fifth of
     the time if few pages have changed.
@@ -83,12 +73,17 @@ def rehearsed(work: Path) -> Iterator[None]:
         with contextlib.suppress(typst.TypstError, OSError):
             bundled = [str(fonts.bundled(main.parent))]
             compiler = typst.Compiler(str(main), str(work), bundled, ignore_system_fonts=True)
-            compiler.compile(pdf_standards="ua-1")
+            compiler.query("<nothing>")
 
     with ThreadPoolExecutor(1) as pool:
         if (main := work / _OURS / "main.typ").is_file():
             pool.submit(rehearse)
         yield
+
+
+def begun(work: Path) -> contextlib.AbstractContextManager[Callable[[Path, str], object]]:
+    """Gives a function that starts on one page of a site, while the others are being written."""
+    return typst_pages.ahead(work / _OURS)
 
 
 def _copy_book(book: Path, work: Path) -> None:
@@ -98,44 +93,6 @@ def _copy_book(book: Path, work: Path) -> None:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
     ignored = shutil.ignore_patterns("*.md", "*.ipynb", "*.bib", ".*")
     shutil.copytree(book, work, ignore=ignored, copy_function=shutil.copyfile, dirs_exist_ok=True)
-
-
-def _pages(edition: Edition, ours: Path) -> list[str]:
-    """The pages in Typst. What is kept for pages that are gone is removed."""
-    code = [paths.sha256(path) for path in sorted(_PRINTING.glob("*.*"))]
-    converter = f"{code}{metadata.version('pypandoc-binary')}"
-    kept, pages = set(), []
-    sources = [Source.read(edition.site, page) for page in edition.pages]
-    last = appendices(sources)
-    keys = [hashlib.sha256(f"{converter}{s.digest()}".encode()).hexdigest() for s in sources]
-    files = [ours / "pages" / f"{key}.json" for key in keys]
-    # Most of a conversion is spent waiting for pandoc.
-    with ThreadPoolExecutor(_CONVERTERS) as pool:
-        converted = list(pool.map(lambda s, f: _recalled(f) or _converted(s, f), sources, files))
-    for source, path, (text, warnings) in zip(sources, files, converted, strict=True):
-        for warning in dict.fromkeys(warnings):
-            log.warning("%s", warning)
-        kept |= {path.name, *_PICTURE.findall(text)}
-        pages.append(f"#appendix[\n{text}\n]" if source.page in last else text)
-    for path in (*ours.glob("pages/*"), *ours.glob("pictures/*")):
-        if path.name not in kept:
-            path.unlink()
-    anchors = typst_markup.anchors("\n".join(pages))
-    return [typst_markup.without_dead_links(text, anchors) for text in pages]
-
-
-def _recalled(path: Path) -> tuple[str, Sequence[str]] | None:
-    with contextlib.suppress(OSError, ValueError):
-        text, warnings = json.loads(path.read_bytes())
-        if all((path.parents[1] / "pictures" / name).is_file() for name in _PICTURE.findall(text)):
-            return text, warnings
-    return None
-
-
-def _converted(source: Source, path: Path) -> tuple[str, Sequence[str]]:
-    converted = typst_markup.convert(Article.of(source, path.parents[1] / "pictures"))
-    stored.replace(path, json.dumps(converted))
-    return converted
 
 
 def _write_design(edition: Edition, ours: Path) -> None:

@@ -7,11 +7,13 @@ import contextlib
 import html
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections import deque
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +25,7 @@ from salmonbook.publish import fingerprint, mistakes, theme
 from salmonbook.publish.pages import Source
 from salmonbook.settings.design import Design
 
-# What one page can change in another: headings, labels, numbered items, citations and images.
-_SHARED = re.compile(
-    r"^\s*#+ .*|^\s*\(.*\)=|:(?:name|label):.*|\$\$ *\(.*\)|\{cite[^}]*\}`[^`]*`|!\[.*?\)"
-    r"|(?:```|:::)+\{(?!result-table).*|\{result-table\}|^[=-]{3,}$|<img .*?>",
-    re.MULTILINE,
-)
+_EXTENSION = "salmonbook.publish.sphinx_extension"
 _STATE = "state.json"
 
 
@@ -44,24 +41,39 @@ def _sync(folder: Path, files: Mapping[str, bytes]) -> None:
             path.write_bytes(content)
 
 
+def _has_other_extensions(sphinx: Mapping[str, Any]) -> bool:
+    """With an author's own extension, there is no knowing what one page takes from another."""
+    named = [sphinx.get(key) for key in ("extra_extensions", "local_extensions")]
+    named.append((sphinx.get("config") or {}).get("extensions"))
+    return any(names and names not in (_EXTENSION, [_EXTENSION]) for names in named)
+
+
+@dataclass(frozen=True)
+class Rendering:
+    """A site's folder, and the name of each page as soon as it is written there."""
+
+    folder: Path
+    pages: Iterator[str]
+
+
 class Renderer:
     """A Jupyter Book process, which renders once."""
 
-    def __init__(self, process: subprocess.Popen[str]) -> None:
-        self._process = process
+    def __init__(self, process: subprocess.Popen[str], errors: Future[str]) -> None:
+        self._process, self._errors = process, errors
 
-    def render(
+    @contextlib.contextmanager
+    def rendering(
         self,
         source: Source,
         config: Mapping[str, Any],
         front: Mapping[str, str],
         design: Design,
         work: Path,
-        meanwhile: Callable[[], None],
-    ) -> Path:
-        """The folder of HTML for these pages.
+    ) -> Iterator[Rendering]:
+        """Render these pages beside the block's work. The site is whole when the block ends.
 
-        `work` is a folder that is kept between builds. `meanwhile` is called once Sphinx is busy.
+        `work` is a folder that is kept between builds.
         """
         settings: dict[str, Any] = {
             **theme.configured(config, design),
@@ -80,11 +92,7 @@ class Renderer:
         files |= {name: path.read_bytes() for name, path in source.assets.items()}
         assets = {n: paths.sha256(p) for n, p in source.assets.items() if "_figures/" not in n}
         logo = design.logo and paths.sha256(design.logo)
-        shared = [_SHARED.findall(o.text) for cells in source.origins.values() for o in cells]
-        state = {
-            "frame": fingerprint.digest(texts, assets, logo, fingerprint.software(), work),
-            "shared": fingerprint.digest(list(filter(None, shared))),
-        }
+        state = {"frame": fingerprint.digest(texts, assets, logo, fingerprint.software(), work)}
         built = work / "_build"
         try:
             last = json.loads((built / _STATE).read_bytes())
@@ -94,7 +102,7 @@ class Renderer:
         if last.get("frame") != state["frame"]:
             shutil.rmtree(work, ignore_errors=True)
         whole = last != {**state, "html": fingerprint.digest(fingerprint.tree(built / "html"))}
-        if whole:
+        if whole := whole or _has_other_extensions(sphinx):
             shutil.rmtree(built / "html", ignore_errors=True)
         # These are copied last. Left in place, they would get other links than in a cold build.
         for late in (
@@ -104,33 +112,39 @@ class Renderer:
             late.unlink()
         _sync(work, files)
         # If it has died, its exit status and its errors say why.
-        with contextlib.suppress(OSError):
-            print(json.dumps([str(work), whole]), file=self._process.stdin, flush=True)
-        meanwhile()
-        _, errors = self._process.communicate()
-        if self._process.returncode:
+        assert self._process.stdin and self._process.stdout
+        with contextlib.suppress(OSError), self._process.stdin as orders:
+            print(json.dumps([str(work), whole]), file=orders)
+        pages = (line.removesuffix("\n") for line in self._process.stdout)
+        yield Rendering(built / "html", pages)
+        deque(pages, maxlen=0)
+        if self._process.wait():
+            errors = self._errors.result()
             causes = errors.partition("Traceback (most recent")[0].strip() or errors
             causes = mistakes.of_sphinx(causes.replace(f"{work}{os.sep}", ""), source.origins)
             error = BuildError(f"The pages could not be rendered:\n{causes}")
             raise error from RuntimeError(errors)
         state["html"] = fingerprint.digest(fingerprint.tree(built / "html"))
         stored.write_json(built / _STATE, state)
-        return built / "html"
 
 
 @contextlib.contextmanager
 def renderer() -> Iterator[Renderer]:
     """Start Jupyter Book, and stop it when the block ends."""
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", "salmonbook.publish.sphinx_process"],
-        env={**os.environ, "PYTHONUTF8": "1"},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        errors="replace",
-    ) as process:
+    with (
+        subprocess.Popen(
+            [sys.executable, "-P", "-m", "salmonbook.publish.sphinx_process"],
+            env={**os.environ, "PYTHONUTF8": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+        ThreadPoolExecutor(1) as reader,
+    ):
         try:
-            yield Renderer(process)
+            assert process.stderr
+            yield Renderer(process, reader.submit(process.stderr.read))
         finally:
             process.kill()

@@ -1,6 +1,6 @@
 """What the book adds to Sphinx: its tables, citations, marks, and mathematics with no network."""
 
-import copy
+import re
 import shutil
 from dataclasses import dataclass, field
 from importlib.util import find_spec
@@ -20,17 +20,18 @@ from pybtex.style.sorting import author_year_title
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
+from sphinx.environment.collectors.toctree import TocTreeCollector
 from sphinx.util.docutils import SphinxDirective
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
-from salmonbook.publish import dollars
+from salmonbook.publish import dollars, sphinx_updates
 
 ASSETS = Path(__file__).with_name("assets")
 # This one file holds all of MathJax's TeX input and its glyphs, a tenth of the whole distribution.
 MATHJAX = "tex-svg-full.js"
-_UNLETTERED = "salmonbook_unlettered"
+_SPHINX_NUMBERS = TocTreeCollector.assign_figure_numbers
 _DRAFT = '<p class="screen-only draft-mark">Draft</p>'
 # What docutils and MyST-NB write that misleads a screen reader.
 _ARIA = {
@@ -54,7 +55,9 @@ class ResultTable(SphinxDirective):
         if self.arguments:
             caption, messages = self.state.inline_text(self.arguments[0], self.lineno)
             table += nodes.title(self.arguments[0], "", *caption)
-        table += nodes.raw("", "".join(self.content), format="html")
+        # The search sees the text without its tags, in which cells would run together.
+        rows = re.sub(r"</t[hd]>", r"\g<0> ", "".join(self.content))
+        table += nodes.raw("", rows, format="html")
         self.add_name(table)
         return [table, *messages]
 
@@ -78,32 +81,21 @@ class SurnameFirst(PlainStyle):  # type: ignore[misc]
     default_sorting_style = author_year_title.SortingStyle
 
 
-def _unletter(_: Sphinx, environment: BuildEnvironment) -> list[str]:
-    """Give Sphinx its own numbers back, or it would find them changed and write each page again."""
-    environment.toc_fignumbers = getattr(environment, _UNLETTERED, {})
-    return []
+def _number_figures(self: TocTreeCollector, env: BuildEnvironment) -> list[str]:
+    """Number the tables and figures of each appendix by a letter of its own: "Table B.3".
 
-
-def _letter_appendices(_: Sphinx, environment: BuildEnvironment) -> list[str]:
-    """Number the tables and figures of each appendix by a letter of its own: "Table B.3"."""
-    setattr(environment, _UNLETTERED, copy.deepcopy(environment.toc_fignumbers))
+    It names no page as outdated. Sphinx would judge that by its own numbers, which run on from one
+    appendix to the next; `sphinx_updates` goes by these.
+    """
+    _SPHINX_NUMBERS(self, env)
     letters = ("".join(each) for n in (1, 2, 3) for each in product(ascii_uppercase, repeat=n))
     # Sphinx fills this mapping in reading order.
-    for kinds in environment.toc_fignumbers.values():
+    for kinds in env.toc_fignumbers.values():
         if any(len(number) == 1 for numbers in kinds.values() for number in numbers.values()):
             letter = next(letters)
             for numbers in kinds.values():
                 for place, name in enumerate(sorted(numbers, key=numbers.__getitem__), 1):
                     numbers[name] = (letter, place)  # type: ignore[assignment]
-    return []
-
-
-def _forget_deleted_words(app: Sphinx) -> list[tuple[str, dict[str, Any], str]]:
-    """Sphinx would leave in the search index the words that no page has any longer."""
-    if index := getattr(app.builder, "indexer", None):
-        for words in (index._mapping, index._title_mapping):
-            for word in [word for word, pages in words.items() if not pages]:
-                del words[word]
     return []
 
 
@@ -140,14 +132,13 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.config.mathjax_path = MATHJAX
     # MyST has no hook for a rule of one's own.
     mdit.dollarmath_plugin = dollars.plugin  # type: ignore[attr-defined, assignment]
+    TocTreeCollector.assign_figure_numbers = _number_figures  # type: ignore[method-assign]
     app.add_config_value("salmonbook_draft", False, "html")
     app.add_config_value("salmonbook_report_number", "", "html")
     app.add_css_file("salmonbook.css", priority=700)
     app.add_js_file("salmonbook.js")
     app.connect("config-inited", _add_assets, priority=900)
     app.connect("html-page-context", _dress_page, priority=400)
-    app.connect("env-get-updated", _unletter, priority=100)
-    app.connect("env-get-updated", _letter_appendices, priority=900)
-    app.connect("html-collect-pages", _forget_deleted_words)
     app.connect("build-finished", _copy_mathjax)
+    sphinx_updates.connect(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -19,12 +19,14 @@ _STEMS = "stems.json"
 
 
 def _remember() -> None:
-    """Keep what the libraries would work out again for each citation or build."""
+    """Keep what the libraries would work out again for each citation, page or build."""
     import jinja2
     import pybtex.plugin
+    from myst_nb.core import render
     from sphinx.jinja2glue import BuiltinTemplateLoader
 
     pybtex.plugin._load_entry_point = functools.cache(pybtex.plugin._load_entry_point)
+    render.entry_points = functools.cache(render.entry_points)
     start = BuiltinTemplateLoader.init
 
     def init(loader: BuiltinTemplateLoader, *arguments: Any, **options: Any) -> None:
@@ -50,6 +52,21 @@ def _stems_kept(leftovers: Leftovers) -> Iterator[None]:
     SearchEnglish.stem = recalled  # type: ignore[method-assign]
     yield
     leftovers.keep(_STEMS, json.dumps(stems))
+
+
+def _announce_pages() -> None:
+    """Print each page's name as soon as it and its pictures are in the site."""
+    from sphinx.builders.html import StandaloneHTMLBuilder
+
+    write = StandaloneHTMLBuilder.write_doc
+
+    def write_doc(builder: StandaloneHTMLBuilder, page: str, tree: Any) -> None:
+        write(builder, page, tree)
+        builder.copy_image_files()
+        builder.images.clear()
+        print(page, flush=True)
+
+    StandaloneHTMLBuilder.write_doc = write_doc  # type: ignore[method-assign, assignment]
 
 
 def _warm_up() -> None:
@@ -83,6 +100,7 @@ def main() -> None:
         importlib.import_module(name)
     nocolor()
     _remember()
+    _announce_pages()
     _warm_up()
     # The table of contents' extension searches every object that is not frozen.
     gc.freeze()

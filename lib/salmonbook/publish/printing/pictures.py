@@ -57,7 +57,8 @@ def content(source: str, folder: Path) -> bytes:
 def store(data: bytes, folder: Path) -> Picture | None:
     """Keep a picture in `folder`. Gives None for data that are no picture."""
     try:
-        with Image.open(io.BytesIO(data)) as image:
+        # Pillow would load every decoder that it has before it gave up on an SVG.
+        with Image.open(io.BytesIO(data), formats=() if data.startswith(b"<") else None) as image:
             suffix, size = "jpg", (0.75 * image.width, 0.75 * image.height)
             if image.format != "JPEG":
                 suffix = "png"
