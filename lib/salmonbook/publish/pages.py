@@ -147,6 +147,8 @@ def assemble(
                 source.add(page, ".ipynb", chapter_text.notebook(pieces), origins)
     text, about = "\n".join(chapter.text for chapter in chapters), [c.about() for c in chapters]
     credited = dict.fromkeys(name for chapter in chapters for name in chapter.run.credited)
+    # Most of the text is the markup of tables, which would be slow to search for every term.
+    words = "\n".join(dict.fromkeys(re.split(r"(?:</?t[dhr]\b[^<>]*>)+", text)))
     context = {
         **front,
         "memo": memo,
@@ -155,7 +157,7 @@ def assemble(
         "claims": [claim for chapter in chapters for claim in chapter.run.claims],
         "producers": [records.producers()[name] for name in credited],
         "markup": markup,
-        "mentions": lambda pattern: re.search(rf"\b({pattern})", text, re.IGNORECASE) is not None,
+        "mentions": lambda pattern: re.search(rf"\b({pattern})", words, re.IGNORECASE) is not None,
     }
     for page in contents.pages:
         if page not in contents.chapters.values():

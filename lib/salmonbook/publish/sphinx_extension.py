@@ -79,6 +79,13 @@ class SurnameFirst(PlainStyle):  # type: ignore[misc]
     default_name_style = lastfirst.NameStyle
     default_label_style = number.LabelStyle
     default_sorting_style = author_year_title.SortingStyle
+    _last: tuple[Any, Any] = (None, None)
+
+    def format_entry(self, label: str, entry: Any, bib_data: Any = None) -> Any:
+        """Each is asked for twice running, the second time for its tooltip."""
+        if self._last[0] != (asked := (label, entry.key)):
+            self._last = asked, super().format_entry(label, entry, bib_data)
+        return self._last[1]
 
 
 def _number_figures(self: TocTreeCollector, env: BuildEnvironment) -> list[str]:

@@ -4,12 +4,13 @@ Much of its time is imports, so it starts early and waits for a line that names 
 """
 
 import contextlib
-import functools
 import gc
+import importlib
 import json
 import os
 import sys
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +19,19 @@ from salmonbook.publish.leftovers import Leftovers
 _STEMS = "stems.json"
 
 
-def _remember() -> None:
-    """Keep what the libraries would work out again for each citation, page or build."""
+def _list_plugins_once() -> None:
+    """The libraries would search every installed package again for each citation and page."""
+    for name in filter(find_spec, ("importlib_metadata", "importlib.metadata")):
+        library: Any = importlib.import_module(name)
+        found = library.entry_points()
+        library.entry_points = lambda found=found, **kind: found.select(**kind) if kind else found
+
+
+def _keep_templates() -> None:
+    """Let the theme's templates be compiled once, not in each build."""
     import jinja2
-    import pybtex.plugin
-    from myst_nb.core import render
     from sphinx.jinja2glue import BuiltinTemplateLoader
 
-    pybtex.plugin._load_entry_point = functools.cache(pybtex.plugin._load_entry_point)
-    render.entry_points = functools.cache(render.entry_points)
     start = BuiltinTemplateLoader.init
 
     def init(loader: BuiltinTemplateLoader, *arguments: Any, **options: Any) -> None:
@@ -84,8 +89,7 @@ def main() -> None:
     """Render once, and exit."""
     # It lives for seconds, and collecting garbage, even at exit, would only slow it.
     gc.disable()
-    import importlib
-
+    _list_plugins_once()
     from jupyter_book.sphinx import build_sphinx
     from sphinx.application import builtin_extensions
     from sphinx.util.console import nocolor
@@ -99,7 +103,7 @@ def main() -> None:
     for name in (*builtin_extensions, *themes, "salmonbook.publish.sphinx_extension"):
         importlib.import_module(name)
     nocolor()
-    _remember()
+    _keep_templates()
     _announce_pages()
     _warm_up()
     # The table of contents' extension searches every object that is not frozen.
