@@ -25,7 +25,9 @@ CHANGES = (
     "recruitment.hatchery_success=0.5",
     "climate.threshold=40",
     "climate.seed=2",
+    "climate.parameter_source=calibrated",
     "levers.acceptable_risk=0.2",
+    "climate.horizon=2089",
 )
 
 

@@ -52,6 +52,15 @@ def edition(tmp_path):
     return make
 
 
+def conversions(monkeypatch):
+    """A list that gains each document that pandoc is given from now on."""
+    converted, convert = [], pandoc.convert
+    monkeypatch.setattr(
+        pandoc, "convert", lambda *given: converted.append(given[0]) or convert(*given)
+    )
+    return converted
+
+
 def typeset(module, edition, work="work"):
     target = edition.site.parent / f"{work}.{module.__name__[-3:]}"
     module.typeset(edition, target, edition.site.parent / work)
@@ -61,15 +70,24 @@ def typeset(module, edition, work="work"):
 def test_a_rebuild_converts_only_what_changed_and_equals_a_cold_build(edition, monkeypatch):
     first = '<p><a href="1.html#end">Onwards</a></p>' + figure(1, 100)
     typeset(pdf, edition(first, '<p id="end">Before</p>' + figure(2, 50)))
-    changed, converted, convert = edition(first, "<p>After</p>"), [], pandoc.convert
-    monkeypatch.setattr(
-        pandoc, "convert", lambda *given: converted.append(given[0]) or convert(*given)
-    )
+    changed, converted = edition(first, "<p>After</p>"), conversions(monkeypatch)
     again = typeset(pdf, changed)
     assert ["After" in each for each in converted] == [True]
     assert again.read_bytes() == typeset(pdf, changed, "elsewhere").read_bytes()
     assert PdfReader(again).metadata.creation_date.date().isoformat() == "2027-05-01"
     assert len(list(again.parent.glob("work/.salmonbook/p*/*"))) == 3
+
+
+def test_a_page_begun_early_is_converted_again_only_if_it_has_changed(edition, monkeypatch):
+    first = "<p>Final</p>" + figure(1, 100)
+    early = edition(first, "<p>Draft</p>")
+    with pdf.begun(early.site.parent / "work") as begin:
+        for page in ("0", "1", "missing"):
+            begin(early.site, page)
+    late, converted = edition(first, "<p>Mended</p>"), conversions(monkeypatch)
+    made = typeset(pdf, late)
+    assert ["Mended" in each for each in converted] == [True]
+    assert made.read_bytes() == typeset(pdf, late, "elsewhere").read_bytes()
 
 
 def test_equal_inputs_give_an_equal_word_file(edition):
