@@ -5,7 +5,7 @@ import json
 import yaml
 
 from salmonbook import paths
-from salmonbook.publish import fingerprint, site
+from salmonbook.publish import fingerprint, markup, site
 from salmonbook.publish.pages import Source
 from salmonbook.settings.design import Design
 
@@ -21,7 +21,7 @@ FILES = {
 
 
 def table(name, caption="Counts"):
-    rows = "<tbody><tr><td>Marsh Creek</td><td>6441</td></tr></tbody>"
+    rows = markup.html_rows({"River": ["Marsh Creek"], "Redds": ["6441"]})
     return f":::{{result-table}} {caption}\n:name: {name}\n\n{rows}\n:::\n\n"
 
 

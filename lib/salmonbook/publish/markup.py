@@ -33,8 +33,9 @@ def html_rows(view: View) -> str:
     kinds = ["number" if _is_numeric(cells) else "text" for cells in columns]
 
     def row(tag: str, cells: Iterable[str]) -> str:
+        # The search sees the text without its tags, where only the space keeps cells apart.
         inner = (
-            f'<{tag} class="{kind}">{escape(cell)}</{tag}>'
+            f'<{tag} class="{kind}">{escape(cell)}</{tag}> '
             for kind, cell in zip(kinds, cells, strict=True)
         )
         return f"<tr>{''.join(inner)}</tr>"

@@ -101,8 +101,9 @@ class Renderer:
             last = {}
         if last.get("frame") != state["frame"]:
             shutil.rmtree(work, ignore_errors=True)
-        whole = last != {**state, "html": fingerprint.digest(fingerprint.tree(built / "html"))}
-        if whole := whole or _has_other_extensions(sphinx):
+        intact = last == {**state, "html": fingerprint.digest(fingerprint.tree(built / "html"))}
+        whole = not intact or _has_other_extensions(sphinx)
+        if whole:
             shutil.rmtree(built / "html", ignore_errors=True)
         # These are copied last. Left in place, they would get other links than in a cold build.
         for late in (

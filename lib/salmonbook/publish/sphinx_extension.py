@@ -1,6 +1,5 @@
 """What the book adds to Sphinx: its tables, citations, marks, and mathematics with no network."""
 
-import re
 import shutil
 from dataclasses import dataclass, field
 from importlib.util import find_spec
@@ -55,9 +54,7 @@ class ResultTable(SphinxDirective):
         if self.arguments:
             caption, messages = self.state.inline_text(self.arguments[0], self.lineno)
             table += nodes.title(self.arguments[0], "", *caption)
-        # The search sees the text without its tags, in which cells would run together.
-        rows = re.sub(r"</t[hd]>", r"\g<0> ", "".join(self.content))
-        table += nodes.raw("", rows, format="html")
+        table += nodes.raw("", "".join(self.content), format="html")
         self.add_name(table)
         return [table, *messages]
 

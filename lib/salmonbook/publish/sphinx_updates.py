@@ -86,7 +86,8 @@ def _outdated(app: Sphinx, environment: BuildEnvironment) -> list[str]:
     changed = {page for page in pages if now.numbers[page] != last.numbers[page]}
     changed.update(getattr(environment, _READ))
     linking = {page for page in pages if not changed.isdisjoint(_linked(site, page))}
-    listing = {page for page, _ in (*last.works, *now.works) if list(last.works) != list(now.works)}
+    same_works = list(last.works) == list(now.works)
+    listing = set() if same_works else {page for page, _ in last.works | now.works}
     return sorted(changed | linking | listing)
 
 

@@ -16,8 +16,8 @@ from salmonbook.publish.printing import fonts
 
 # The rows that ``markup.html_rows`` writes. Reading them so saves parsing thousands of cells.
 PLAIN_ROWS = re.compile(
-    r'<thead><tr>(?:<th class="\w+">[^<]*</th> ?)+</tr></thead>'
-    r'<tbody>(?:<tr>(?:<td class="\w+">[^<]*</td> ?)+</tr>)*</tbody>'
+    r'<thead><tr>(?:<th class="\w+">[^<]*</th> )+</tr></thead>'
+    r'<tbody>(?:<tr>(?:<td class="\w+">[^<]*</td> )+</tr>)*</tbody>'
 )
 _PLAIN_CELL = re.compile(r'<(th|td) class="(\w+)">([^<]*)')
 _NUMBER = re.compile(r"[-+−$<>(]*[\d.,]*\d(e[-+]?\d+)?[%)]*|NaN|nan|[-−]?inf|\.\.\.")

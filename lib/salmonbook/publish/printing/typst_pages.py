@@ -1,17 +1,15 @@
 """The site's pages in Typst, each kept under the hash of its content and converted only once."""
 
 import contextlib
-import hashlib
 import json
 import logging
 import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 
-from salmonbook import paths, stored
+from salmonbook import stored
+from salmonbook.publish import fingerprint
 from salmonbook.publish.printing import typst_markup
 from salmonbook.publish.printing.article import Article, Source, appendices
 
@@ -22,15 +20,9 @@ _PICTURE = re.compile(r"/pictures/(\w+\.\w+)")
 _CONVERTERS = 3
 
 
-@cache
-def _converter() -> str:
-    code = [paths.sha256(path) for path in sorted(Path(__file__).parent.glob("*.*"))]
-    return f"{code}{metadata.version('pypandoc-binary')}"
-
-
 def _page(source: Source, folder: Path) -> tuple[str, str, Sequence[str]]:
     """The name of the file that keeps a page, its code, and its warnings."""
-    name = hashlib.sha256(f"{_converter()}{source.digest()}".encode()).hexdigest() + ".json"
+    name = f"{fingerprint.digest(fingerprint.software(), source.digest())}.json"
     with contextlib.suppress(OSError, ValueError):
         text, warnings = json.loads((folder / "pages" / name).read_bytes())
         if all((folder / "pictures" / each).is_file() for each in _PICTURE.findall(text)):
